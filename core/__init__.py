@@ -1,0 +1,1 @@
+"""The vocabulary: keys, ensembles, formulas, jobs, result rows and errors."""

@@ -1,0 +1,1 @@
+"""The NumPy reference: the contract, written to be read."""

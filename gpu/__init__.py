@@ -1,0 +1,1 @@
+"""The lane kernel and its CuPy driver."""

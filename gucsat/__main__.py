@@ -1,0 +1,3 @@
+from gucsat.cli import main
+
+main()

@@ -1,0 +1,84 @@
+"""The command line. Each command lives in a module that is imported only when the command runs."""
+
+import os
+import sys
+import warnings
+from importlib import import_module
+
+import click
+
+from gucsat.core.errors import GucsatError, GucsatWarning, InputError
+from gucsat.core.version import VERSION
+
+# Command: its module in this package, and its line in `gucsat --help`.
+_COMMANDS = {
+    "run": ("run", "Run a batch of searches here and store a row for each."),
+    "analyze": ("analyze", "Set measured complexity beside the theory."),
+    "theory": ("theory", "Print what the theory predicts at a point."),
+    "plot": ("plot", "Draw a figure of the theory or of results."),
+    "estimate": ("estimate", "Sample trees that are too large to search."),
+    "reproduce": ("reproduce", "Repeat the paper's experiments and write a report."),
+    "solve": ("solve", "Decide one formula, or replay one search."),
+    "generate": ("generate", "Write a random formula as DIMACS."),
+    "serve": ("service", "Start the Ray service in the background."),
+    "submit": ("service", "Send a job to the service and print its id."),
+    "jobs": ("service", "List the service's jobs."),
+    "status": ("service", "Show a job's progress."),
+    "cancel": ("service", "Stop a job and keep its rows."),
+    "fetch": ("service", "Copy a job's rows to a results folder."),
+    "shutdown": ("service", "Stop the service."),
+    "doctor": ("doctor", "Check and time each back end."),
+}
+_EXIT_FAILURE, _EXIT_BAD_INPUT, _EXIT_INTERRUPTED, _EXIT_BROKEN_PIPE = 1, 2, 130, 141
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        return getattr(import_module(f"gucsat.cli.{_COMMANDS[cmd_name][0]}"), cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in _COMMANDS.items()])
+
+
+@click.group(
+    cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.version_option(VERSION, prog_name="gucsat")
+def gucsat() -> None:
+    """Exact DPLL searches on random SAT formulas, beside the theory of Cocco and Monasson.
+
+    \b
+    Examples:
+      gucsat run --n 100,150 --alpha 3.5 --samples 1000 --out results
+      gucsat analyze results
+    """
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    click.echo(f"Warning: {message}", err=True)
+
+
+def main() -> None:
+    """Runs a command. An expected error becomes a message and an exit status, with no traceback."""
+    warnings.showwarning = _show_warning
+    warnings.simplefilter("always", GucsatWarning)
+    try:
+        sys.exit(gucsat.main(prog_name="gucsat", standalone_mode=False))
+    except click.ClickException as error:
+        error.show()
+        sys.exit(error.exit_code)
+    except GucsatError as error:
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(_EXIT_BAD_INPUT if isinstance(error, InputError) else _EXIT_FAILURE)
+    except (click.Abort, KeyboardInterrupt):
+        sys.exit(_EXIT_INTERRUPTED)
+    except BrokenPipeError:
+        # Python flushes standard output once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(_EXIT_BROKEN_PIPE)

@@ -1,0 +1,1 @@
+"""Running jobs: batching, the results store, local threads, Ray actors and the client."""

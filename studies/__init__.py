@@ -1,0 +1,1 @@
+"""The experiments of the paper, their figures and the report."""

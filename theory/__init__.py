@@ -1,0 +1,1 @@
+"""Predictions of the theory, and statistics of result tables."""
