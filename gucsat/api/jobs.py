@@ -1,0 +1,36 @@
+"""Turns the options that `run` and `submit` share into a job."""
+
+import os
+from typing import Any
+
+from gucsat.core.ensemble import Ensemble
+from gucsat.core.errors import InputError
+from gucsat.core.folder import PathLike
+from gucsat.core.job import Job, make_job
+
+
+def job_from_options(job_file: PathLike | None, *, cnf: Any, strict: bool, **options: Any) -> Job:
+    """An option that is None was not given. One that was given overrides the job file."""
+    given = {name: value for name, value in options.items() if value is not None}
+    if cnf is not None:
+        from gucsat.core.sources import load_formulas
+
+        given["formulas"] = load_formulas(cnf, strict=strict)
+    if job_file is None:
+        return make_job(**given)
+    if not isinstance(job_file, str | os.PathLike):
+        raise InputError(
+            f"The first argument is the path of a job file, not {job_file!r:.60}. Use n= or cnf=."
+        )
+    from gucsat.core.job_file import read_job_file
+
+    job = read_job_file(job_file)
+    return make_job(**_keywords(job) | given) if given else job
+
+
+def _keywords(job: Job) -> dict[str, Any]:
+    keywords = {name: getattr(job, name) for name in ("runs", "seed", "heuristic", "max_nodes")}
+    if not isinstance(first := job.sources[0], Ensemble):
+        return keywords | {"formulas": job.sources}
+    axes = {name: dict.fromkeys(getattr(each, name) for each in job.sources) for name in ("n", "alpha", "p")}
+    return keywords | axes | {"k": first.k, "samples": job.samples}

@@ -1,0 +1,39 @@
+"""`gucsat run`."""
+
+import signal
+import sys
+from typing import Any
+
+import click
+
+from gucsat.cli.job_options import job_from_command_line, job_options
+from gucsat.cli.no_pandas import do_without_pandas
+
+
+@click.command()
+@job_options
+@click.option("--out", metavar="DIR", required=True, help="The results folder to make or go on with.")
+@click.option("--time-limit", metavar="SECONDS", help="Stop after this long, keeping what is done.")
+@click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
+def run(
+    out: str, backend: str, workers: str | None, time_limit: str | None, quiet: bool, **options: Any
+) -> None:
+    """Run a batch of searches here and store a row for each.
+
+    \b
+    Examples:
+      gucsat run --n 100,150 --alpha 3.5 --samples 1000 --out results
+      gucsat run --n 100 --alpha 3:6:0.25 --samples 200 --out transition
+      gucsat run --cnf formulas/*.cnf --runs 100 --out spread
+      gucsat run job.toml --out results
+
+    Stop it whenever you like: the same command goes on from there. More samples, runs or points
+    extend a folder, and a higher --max-nodes redoes only its `unknown` rows.
+    """
+    job = job_from_command_line(**options)
+    do_without_pandas()
+    from gucsat.service.local import run_jobs
+
+    # Batch systems send SIGTERM before they kill. Exiting by an exception saves the work in hand.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    run_jobs([job], out, backend=backend, workers=workers, time_limit=time_limit, progress=not quiet)

@@ -1,0 +1,85 @@
+"""Chooses and makes the back ends for a job."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gucsat.core import limits
+from gucsat.core.backend import BACKENDS, Backend
+from gucsat.core.errors import BackendError, InputError
+from gucsat.core.job import Job
+from gucsat.core.values import choice, whole_number
+
+
+@dataclass(frozen=True)
+class Crew:
+    """A back end for each worker thread, and words for the user on what they are."""
+
+    backends: Sequence[Backend]
+    description: str
+
+
+def checked_backend(name: object, jobs: Sequence[Job]) -> str:
+    chosen = choice("backend", name, BACKENDS)
+    if all(job.population is None for job in jobs):
+        return chosen
+    if chosen not in ("auto", "cpu"):
+        raise InputError(f"Estimates run on the cpu back end only, not on {chosen}.")
+    return "cpu"
+
+
+def checked_workers(workers: object) -> int | None:
+    return None if workers is None else whole_number("workers", workers, 1, limits.MAX_WORKERS)
+
+
+def suits_a_gpu(jobs: Sequence[Job]) -> bool:
+    try:
+        from gucsat.gpu.backend import worth_a_gpu
+    except ModuleNotFoundError:
+        return False
+
+    return any(map(worth_a_gpu, jobs))
+
+
+def make_backend(name: str) -> Backend:
+    """For `gpu`, the first device that this process sees."""
+    if name == "cpu":
+        from gucsat.cpu.backend import CpuBackend
+
+        return CpuBackend()
+    if name == "reference":
+        from gucsat.cpu_ref.backend import ReferenceBackend
+
+        return ReferenceBackend()
+    from gucsat.gpu.backend import device_backends, emulated_backend
+
+    return device_backends()[0] if name == "gpu" else emulated_backend()
+
+
+def choose_crew(jobs: Sequence[Job], backend: object, workers: object) -> Crew:
+    name, count = checked_backend(backend, jobs), checked_workers(workers)
+    aside = ""
+    if name == "gpu" or (name == "auto" and suits_a_gpu(jobs)):
+        from gucsat.gpu.backend import device_backends
+
+        try:
+            devices = device_backends()[:count]
+            return Crew(devices, f"the gpu back end, {_counted(len(devices), 'device')}")
+        except BackendError:
+            if name == "gpu":
+                raise
+            aside = "; no usable GPU, see `gucsat doctor`"
+    name = "cpu" if name == "auto" else name
+    if count is None:
+        from gucsat.service.single import usable_cores
+
+        # The reference holds the interpreter's lock, and the emulation stands for one device.
+        count = usable_cores() if name == "cpu" else 1
+    backends = [make_backend(name) for _ in range(count)]
+    width = getattr(backends[0], "vector_width", None)
+    return Crew(
+        backends, f"the {name} back end{f' ({width})' if width else ''}, {_counted(count, 'worker')}{aside}"
+    )
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

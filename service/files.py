@@ -1,0 +1,40 @@
+"""Writing files so that a reader, or a crash, sees either the old content or the new."""
+
+import contextlib
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from gucsat.core.errors import StoreError
+
+# The leading dot hides a file from Parquet readers.
+_UNFINISHED = ".unfinished-"
+
+
+def write_atomically(path: Path, content: bytes | memoryview, *, mode: int = 0o666) -> None:
+    draft = path.with_name(_UNFINISHED + path.name)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with open(draft, "wb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+        raise StoreError(
+            f"Cannot write {path}: {error.strerror}. What was stored before is intact: "
+            "mend the cause and repeat the command."
+        ) from None
+
+
+def write_json(path: Path, content: dict[str, Any]) -> None:
+    write_atomically(path, json.dumps(content, indent=1).encode() + b"\n")
+
+
+def remove_drafts(folder: Path) -> None:
+    """Clears what a killed writer left. The caller must be the folder's only writer."""
+    for draft in folder.rglob(_UNFINISHED + "*"):
+        draft.unlink()

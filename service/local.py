@@ -1,0 +1,86 @@
+"""Runs jobs on this machine, into a results folder."""
+
+import math
+import time
+from collections.abc import Sequence
+
+from gucsat.core.folder import PathLike
+from gucsat.core.job import Job
+from gucsat.core.values import Number, real_number
+from gucsat.service.backends import Crew, choose_crew
+from gucsat.service.display import progress_display, say
+from gucsat.service.pacing import Pacing
+from gucsat.service.progress import Progress, amount, duration
+from gucsat.service.scheduler import Scheduler
+from gucsat.service.store import Store
+from gucsat.service.tasks import Capacity
+from gucsat.service.threads import Pool
+
+_SECONDS_BETWEEN_UPDATES = 0.25
+
+
+def deadline_after(time_limit: Number | None) -> float:
+    """On the clock of `time.monotonic`."""
+    return (
+        math.inf if time_limit is None else time.monotonic() + real_number("time_limit", time_limit, 0, 10**9)
+    )
+
+
+def run_jobs(
+    jobs: Sequence[Job],
+    out: PathLike,
+    *,
+    backend: str = "auto",
+    workers: Number | None = None,
+    time_limit: Number | None = None,
+    progress: bool = False,
+) -> Progress:
+    """Does the searches that `out` lacks, for at most `time_limit` seconds."""
+    deadline = deadline_after(time_limit)
+    crew = choose_crew(jobs, backend, workers)
+    with Store(out, jobs) as store:
+        return fill(store, crew, deadline=deadline, progress=progress)
+
+
+def fill(
+    store: Store,
+    crew: Crew,
+    *,
+    deadline: float = math.inf,
+    progress: bool = False,
+    pacing: Pacing | None = None,
+) -> Progress:
+    resuming = Capacity.of(crew.backends[0]).resumes
+    pool = Pool(Scheduler(store.remainders(resuming=resuming), pacing or Pacing()), store, crew.backends)
+    if progress:
+        say(_opening(pool.progress(), crew, store.other_rows))
+    try:
+        pool.start()
+        with progress_display(progress) as show:
+            while (left := deadline - time.monotonic()) > 0:
+                if pool.wait(min(left, _SECONDS_BETWEEN_UPDATES)):
+                    break
+                show(pool.progress())
+    finally:
+        pool.stop()
+        reached = pool.progress()
+        if progress and reached.resumed < reached.total:
+            say(_closing(reached))
+    return reached
+
+
+def _opening(start: Progress, crew: Crew, other_rows: int) -> str:
+    if start.complete:
+        text = f"All {start.total:,} searches are stored already."
+    elif start.done:
+        text = f"Resuming at {start.done:,} of {start.total:,} searches, on {crew.description}."
+    else:
+        text = f"Running {start.total:,} search{'es' * (start.total > 1)} on {crew.description}."
+    return f"{text} The folder also holds {other_rows:,} rows of other jobs." if other_rows else text
+
+
+def _closing(end: Progress) -> str:
+    effort = f"{duration(end.seconds)}, at {amount(end.nodes_per_second)} nodes/s"
+    if end.complete:
+        return f"Done in {effort}."
+    return f"Stopped with {end.done:,} of {end.total:,} searches done after {effort}."
