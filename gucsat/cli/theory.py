@@ -1,0 +1,78 @@
+"""`gucsat theory`: the predictions at one point."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from gucsat.theory.predictions.result import Approximations, Prediction
+
+_REGIMES = {
+    "lower-sat": "satisfiable; one branch, of about gamma n nodes",
+    "upper-sat": "satisfiable; a branch down to G, then a tree of about 2^(omega n) nodes",
+    "unsat": "unsatisfiable; a tree of about 2^(omega n) nodes",
+    "unsat-polynomial": "unsatisfiable; refuted in polynomial time",
+}
+
+
+@click.command()
+@click.option("--alpha", required=True, metavar="A", help="Clauses per variable.")
+@click.option("--p", default="1", show_default=True, metavar="P", help="Share of clauses of width k.")
+@click.option("--k", default="3", show_default=True, metavar="K", help="Clause width. The theory covers 3.")
+@click.option(
+    "--heuristic",
+    default="guc",
+    show_default=True,
+    metavar="NAME",
+    help="The theory covers guc, and the first descent of uc.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, with null where a value does not apply.")
+def theory(as_json: bool, **point: Any) -> None:
+    """Print what the theory predicts at a point, for infinitely many variables.
+
+    \b
+    Examples:
+      gucsat theory --alpha 3.5
+      gucsat theory --alpha 3.02 --p 0.78 --json
+    """
+    from gucsat.api.prediction import predict
+
+    prediction = predict(**point)
+    if as_json:
+        click.echo(json.dumps(prediction.to_dict(), indent=2, allow_nan=False))
+        return
+    for label, text in _lines(prediction):
+        click.echo(f"{label:<21}{text}")
+    if prediction.notes:
+        click.echo("\n" + "\n".join(prediction.notes))
+
+
+def _lines(known: "Prediction") -> Iterator[tuple[str, str]]:
+    yield "point", f"alpha {known.alpha:.15g}, p {known.p:.15g}, k {known.k}, {known.heuristic}"
+    if known.regime:
+        yield "regime", f"{known.regime}: {_REGIMES[known.regime]}"
+        yield "alpha_L", f"{known.alpha_l:.6f}"
+    if known.alpha_c_error:
+        yield "alpha_C", f"{known.alpha_c:.4f} +/- {known.alpha_c_error:.4f}"
+    elif known.alpha_c:
+        yield "alpha_C", f"{known.alpha_c:.6f}"
+    if known.gamma is not None:
+        yield "gamma", f"{known.gamma:.6g} nodes per variable"
+        yield "P(no contradiction)", f"{known.p_no_contradiction:.6g}"
+    if known.g:
+        yield "G", f"p {known.g.p:.3f}, alpha {known.g.alpha:.3f}, t {known.g.t:.3f}"
+    if known.omega and known.halt_time:
+        yield "", "".join(f"{name:<13}" for name in asdict(known.omega)).rstrip()
+        yield "omega (bits)", _columns(known.omega)
+        yield "halt time", _columns(known.halt_time)
+    if known.branch_length is not None:
+        yield "branch length", f"{known.branch_length:.5g} nodes per variable"
+        yield "curvature", f"{known.curvature:.4g}"
+
+
+def _columns(values: "Approximations") -> str:
+    cells = ("no halt" if value is None else f"{value:#.5g}" for value in asdict(values).values())
+    return "".join(f"{cell:<13}" for cell in cells).rstrip()

@@ -1,0 +1,1 @@
+"""What the theory predicts, computed from its equations (docs/theory.md)."""

@@ -1,0 +1,81 @@
+"""The branching matrix of unit clauses: its spectrum in closed form, and the matrix itself.
+
+`m2` is 2 c2 / (1 - t), and `y2` is conjugate to the number of 2-clauses.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import factorial
+
+from gucsat.theory.predictions.trajectory import Floats
+
+
+def x_star(y2: ArrayLike, log_z: complex = 0) -> NDArray[Any]:
+    """The positive root of z e^-y2 (x + x^2) = 1, where each split has weight z. Takes complex values."""
+    weight = np.exp(np.asarray(y2) - log_z)
+    return 2 * weight / (1 + np.sqrt(1 + 4 * weight))
+
+
+def pole_function(x: ArrayLike, y2: float, m2: float) -> Floats:
+    """The paper's L(x). An eigenvector's generating function has its poles where L is the eigenvalue."""
+    x = np.asarray(x, dtype=float)
+    return np.exp(m2 * math.exp(-y2) * x / 2) / x
+
+
+def x_minimum(y2: float, m2: float) -> float:
+    """Where L has its positive minimum."""
+    return 2 * math.exp(y2) / m2 if m2 else math.inf
+
+
+def _eigenvalue_at(x: float, y2: float, m2: float) -> float:
+    return float(pole_function(x, y2, m2)) * math.exp(-m2 * (1 - math.exp(-y2) / 2))
+
+
+def largest_eigenvalue(y2: float, m2: float) -> float:
+    """Beyond the gap curve this is the edge of the continuous spectrum."""
+    return _eigenvalue_at(min(float(x_star(y2)), x_minimum(y2, m2)), y2, m2)
+
+
+def negative_eigenvalue(y2: float, m2: float) -> float:
+    return _eigenvalue_at(-1 - float(x_star(y2)), y2, m2)
+
+
+def continuum_edge(y2: float, m2: float) -> float:
+    return _eigenvalue_at(x_minimum(y2, m2), y2, m2) if m2 else 0.0
+
+
+def m2_ground_localisation(y2: ArrayLike) -> Floats:
+    """Where the largest eigenvector spreads to infinitely many unit clauses, if y2 < ln 2."""
+    excess = x_star(y2) - 1
+    ratio = np.divide(np.log1p(excess), excess, out=np.ones_like(excess), where=excess != 0)
+    return m2_excited_localisation(y2) * ratio
+
+
+def m2_excited_localisation(y2: ArrayLike) -> Floats:
+    """Where the edge of the continuous spectrum does so."""
+    return 2 * np.exp(np.asarray(y2, dtype=float))
+
+
+def m2_gap(y2: ArrayLike) -> Floats:
+    """Where the largest eigenvalue merges with the continuous spectrum."""
+    return m2_excited_localisation(y2) / x_star(y2)
+
+
+# The tree stops growing where c2 / (1 - t) = alpha (1 - p) reaches this.
+HALT_RATE = float(m2_ground_localisation(0)) / 2
+
+
+def branching_matrix(y2: float, m2: float, size: int) -> Floats:
+    """The upper left corner of the matrix: entry (i, j) counts branches that go from j unit clauses to i."""
+    # Of the 2-clauses that a variable meets, half become unit clauses and half are satisfied.
+    mean = m2 * math.exp(-y2) / 2
+    counts = np.arange(size)
+    made = math.exp(mean - m2) * mean**counts / factorial(counts)
+    offsets = counts[:, None] - counts[None, :] + 1
+    matrix = np.where(offsets >= 0, made[np.clip(offsets, 0, size - 1)], 0)
+    # With no unit clause the branch splits on a 2-clause, which one child turns into a unit clause.
+    matrix[:, 0] = math.exp(-y2) * (made + np.concatenate(([0], made[:-1])))
+    return matrix
