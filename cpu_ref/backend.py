@@ -1,0 +1,32 @@
+"""The reference as a back end."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from gucsat.core.backend import BatchResult, Control
+from gucsat.core.ensemble import Ensemble
+from gucsat.core.outcome import Outcome
+from gucsat.core.point import Batch
+from gucsat.core.rows import rows_from_outcomes
+from gucsat.cpu_ref.formulas import generate
+from gucsat.cpu_ref.search import Interrupted, search
+
+
+class ReferenceBackend:
+    """Takes a batch in order, and never suspends: a search that is interrupted starts again."""
+
+    name = "reference"
+
+    def search(self, batch: Batch, control: Control) -> BatchResult:
+        point, source = batch.point, batch.point.source
+        outcomes: list[Outcome] = []
+        with suppress(Interrupted):
+            for instance, run in zip(batch.instances.tolist(), batch.runs.tolist(), strict=True):
+                formula = generate(source, point.seed, instance) if isinstance(source, Ensemble) else source
+                root_key = point.root_key(instance, run)
+                outcomes.append(search(formula, root_key, point.heuristic, batch.max_nodes, control))
+                if control.seconds_left <= 0:
+                    break
+        rows = rows_from_outcomes(batch.take(slice(len(outcomes))), outcomes)
+        return BatchResult(rows=rows, finished=np.arange(len(outcomes)))
