@@ -1,0 +1,49 @@
+"""Plain text for an 80-column terminal: tables, paragraphs and numbers."""
+
+import textwrap
+from collections.abc import Sequence
+
+from gucsat.theory.statistics.measured import Measured
+
+WIDTH = 80
+ABSENT = "-"
+
+
+def table(rows: Sequence[Sequence[str]], *, left: int = 0) -> list[str]:
+    """Under a heading row, with the first `left` columns flush left. Columns of only ABSENT are left out.
+
+    What does not fit in the width goes on in a second table, which repeats the first column.
+    """
+    columns = [
+        [cell.ljust(width) if place < left else cell.rjust(width) for cell in column]
+        for place, column in enumerate(zip(*rows, strict=True))
+        if any(cell != ABSENT for cell in column[1:]) and (width := max(map(len, column)))
+    ]
+    blocks = [[columns[0]]]
+    for column in columns[1:]:
+        if len(blocks[-1]) > 1 and sum(len(each[0]) + 2 for each in (*blocks[-1], column)) > WIDTH:
+            blocks.append([columns[0]])
+        blocks[-1].append(column)
+    lines = []
+    for block in blocks:
+        lines += ["", *(("  " + "  ".join(cells)).rstrip() for cells in zip(*block, strict=True))]
+    return lines[1:]
+
+
+def paragraph(text: str, mark: str = "") -> list[str]:
+    first = f"  {mark} " if mark else "  "
+    return textwrap.wrap(text, WIDTH, initial_indent=first, subsequent_indent=" " * len(first))
+
+
+def shown(value: Measured | float | None, *, at_least: bool = False, spec: str = ".4g") -> str:
+    if value is None:
+        return ABSENT
+    return (">=" if at_least else "") + (str(value) if isinstance(value, Measured) else format(value, spec))
+
+
+def count(value: float, *, at_least: bool = False) -> str:
+    return shown(value, at_least=at_least, spec=",.0f" if value < 1e8 else ".2e")
+
+
+def ensemble_name(k: int, p: float, heuristic: str) -> str:
+    return (f"{k}-SAT" if p == 1 else f"{k - 1}+p-SAT, p {p:.10g}") + f", {heuristic}"

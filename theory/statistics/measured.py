@@ -1,0 +1,53 @@
+"""A value with its standard error, and the plain ways to get one."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Measured:
+    """`error` is one standard error, or None where a single observation gives none."""
+
+    value: float
+    error: float | None
+
+    def scaled(self, factor: float) -> "Measured":
+        return Measured(self.value * factor, None if self.error is None else self.error * abs(factor))
+
+    def __str__(self) -> str:
+        """`0.0607(12)` for 0.0607 +- 0.0012."""
+        if not self.error:
+            return f"{self.value:.4g}"
+        # One digit of the error, or two if it starts with 1 or 2.
+        places = math.ceil(-math.log10(self.error / 2.95))
+        if places > 7:
+            return f"{self.value:.7f}(0)"
+        if places > 0:
+            return f"{self.value:.{places}f}({round(self.error * 10**places)})"
+        return f"{self.value:.0f}({self.error:.0f})"
+
+
+def standard_error(independent: Floats) -> float | None:
+    """Of the mean of independent values. Given each value's influence on a statistic, of that statistic."""
+    if len(independent) < 2:
+        return None
+    if independent.min() == independent.max():  # spares equal values a rounding error's worth of spread
+        return 0.0
+    return float(independent.std(ddof=1)) / math.sqrt(len(independent))
+
+
+def mean_of(independent: Floats) -> Measured:
+    return Measured(float(independent.mean()), standard_error(independent))
+
+
+def proportion(independent: Floats) -> Measured:
+    """The mean of values from 0 to 1. Its error is Wilson's, so that "all of ten" is not taken as certain."""
+    count = len(independent)
+    return Measured(float(independent.mean()), math.sqrt(count * independent.var() + 0.25) / (count + 1))
