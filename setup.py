@@ -1,11 +1,52 @@
-"""Maps the top-level folders under one import name."""
+"""Maps the top-level folders under one import name, and builds the native engine for each vector width."""
 
-from setuptools import find_packages, setup
+import platform
+from pathlib import Path
+
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 FOLDERS = ["core", "cpu_ref", "gpu", "cpu", "service", "theory", "studies"]
 ROOTS = {"gucsat": "gucsat"} | {f"gucsat.{folder}": folder for folder in FOLDERS}
 
-setup(
-    package_dir=ROOTS,
-    packages=[*ROOTS, *(f"{name}.{sub}" for name, folder in ROOTS.items() for sub in find_packages(folder))],
-)
+# Never -march=native: the build is chosen at run time, so one installation serves a mixed cluster.
+# cpu/native/engine.cpp tests for the same features.
+AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]
+AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl", "-mavx512vpopcntdq"]
+BUILDS: dict[str, list[str]] = {"portable": []}
+if platform.machine() == "x86_64":
+    BUILDS |= {"avx2": AVX2, "avx512": AVX512}
+FLAGS = ["-std=c++17", "-O3", "-g0", "-fvisibility=hidden", "-fno-strict-aliasing", "-ffp-contract=off"]
+
+
+class BuildEachApart(build_ext):
+    """The builds share a source file, so each needs its own folder for the object file."""
+
+    build_temp: str
+
+    def build_extension(self, ext: Extension) -> None:
+        common = self.build_temp
+        self.build_temp = str(Path(common, ext.name))
+        super().build_extension(ext)
+        self.build_temp = common
+
+
+def engine(vector_width: str) -> Extension:
+    return Extension(
+        f"gucsat.cpu._engine_{vector_width}",
+        sources=["cpu/native/engine.cpp"],
+        depends=sorted(map(str, [*Path("cpu/native").glob("*.h"), *Path("gpu").glob("lane*.h")])),
+        include_dirs=["gpu"],
+        extra_compile_args=FLAGS + BUILDS[vector_width],
+        language="c++",
+    )
+
+
+if __name__ == "__main__":
+    setup(
+        package_dir=ROOTS,
+        packages=[*ROOTS, *(f"{name}.{sub}" for name, root in ROOTS.items() for sub in find_packages(root))],
+        package_data={"": ["py.typed", "*.h", "*.cu", "*.cpp", "*.csv", "*.json", "*.html", "*.css", "*.j2"]},
+        ext_modules=[engine(vector_width) for vector_width in BUILDS],
+        cmdclass={"build_ext": BuildEachApart},
+    )

@@ -14,6 +14,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from gucsat.core.errors import StoreError
 from gucsat.core.outcome import Outcome, Residual
 
 
@@ -86,6 +87,24 @@ class Frontier:
             turns=np.concatenate((self.path(count), self.turns[ends[-1] :])),
         )
         return left, right
+
+    def with_branches_replaced(self, advanced: "Frontier") -> "Frontier":
+        """This stretch after its open branches, taken alone, have become `advanced`."""
+        rest = replace(self, gaps=_counts(), shared=_counts(), depths=_counts(), turns=self.turns[:0])
+        return join([advanced, rest])
+
+    def check(self, n: int) -> None:
+        """Native code trusts these bounds, and a frontier may come from a damaged file."""
+        sound = (
+            len(self.shared) == len(self.depths) == len(self)
+            and (self.gaps >= 0).all()
+            and ((self.shared >= 0) & (self.shared <= self.depths) & (self.depths <= n)).all()
+            and (self.shared <= np.concatenate((_counts(0), self.depths))[:-1]).all()
+            and (self.depths - self.shared).sum() == len(self.turns)
+            and (self.turns <= 1).all()
+        )
+        if not sound:
+            raise StoreError("The saved state of an unfinished search is damaged.")
 
     def outcome(self, max_nodes: int) -> Outcome | None:
         """The result of the search, if this is its whole frontier and nothing open can change it."""

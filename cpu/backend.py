@@ -1,0 +1,42 @@
+"""The CPU back end."""
+
+import numpy as np
+
+from gucsat.core.backend import BatchResult, Control
+from gucsat.core.frontier import Frontier
+from gucsat.core.point import Batch
+from gucsat.cpu.engine import Engine, Output, Tuning
+
+
+class CpuBackend:
+    """One core's worth of the native engine."""
+
+    name = "cpu"
+
+    def __init__(self, vector_width: str | None = None, tuning: Tuning | None = None) -> None:
+        self._engine = Engine(vector_width, tuning)
+        self.vector_width = self._engine.vector_width
+
+    def search(self, batch: Batch, control: Control) -> BatchResult:
+        from gucsat.core.rows import FIGURES, rows_from_figures  # `solve` does without Arrow
+
+        engine = self._engine
+        instances, runs = (np.ascontiguousarray(each, np.int64) for each in (batch.instances, batch.runs))
+        engine.call("search", batch.point, control, instances, runs, len(batch), batch.max_nodes)
+        figures = engine.output(Output.FIGURES).reshape(-1, len(FIGURES))
+        done = len(figures)
+        lengths = engine.output(Output.LENGTH_COUNTS), engine.output(Output.LENGTH_SIZES)
+        rows = rows_from_figures(batch.take(slice(done)), figures, *lengths)
+        stopped_in = engine.frontier() if done < len(batch) else Frontier()
+        suspended = {done: stopped_in} if stopped_in.known_nodes else {}
+        return BatchResult(rows=rows, finished=np.arange(done), suspended=suspended)
+
+    def advance(self, search: Batch, stretch: Frontier, control: Control) -> Frontier:
+        stretch.check(search.point.source.n)
+        columns = [np.ascontiguousarray(c, np.int64) for c in (stretch.gaps, stretch.shared, stretch.depths)]
+        turns = np.ascontiguousarray(stretch.turns, np.uint8)
+        identity = int(search.instances[0]), int(search.runs[0])
+        self._engine.call(
+            "advance", search.point, control, *identity, search.max_nodes, *columns, turns, len(stretch)
+        )
+        return stretch.with_branches_replaced(self._engine.frontier())

@@ -1,0 +1,55 @@
+"""Finds and loads the build of the native engine that suits this processor."""
+
+import ctypes
+import os
+from functools import cache
+from importlib.machinery import EXTENSION_SUFFIXES
+from pathlib import Path
+
+from gucsat.core.errors import BackendError
+from gucsat.core.values import choice
+
+# From the narrowest to the widest.
+VECTOR_WIDTHS = ("portable", "avx2", "avx512")
+
+_POINTER, _INTEGER = ctypes.c_void_p, ctypes.c_int64
+_CONTROL = (_POINTER, ctypes.c_double)
+_SIGNATURES = {
+    "open": (_POINTER, [_POINTER]),
+    "close": (None, [_POINTER]),
+    "set_source": (ctypes.c_int, [_POINTER, _POINTER]),
+    "search": (ctypes.c_int, [_POINTER, _POINTER, _POINTER, _INTEGER, _INTEGER, *_CONTROL]),
+    "advance": (ctypes.c_int, [_POINTER, *[_INTEGER] * 3, *[_POINTER] * 4, _INTEGER, *_CONTROL]),
+    "replay": (ctypes.c_int, [_POINTER, _INTEGER, _INTEGER, _POINTER, _INTEGER, *_CONTROL]),
+    "generate": (ctypes.c_int, [_POINTER, _INTEGER, *_CONTROL]),
+    "output": (_POINTER, [_POINTER, _INTEGER, _POINTER]),
+}
+
+
+@cache
+def load(vector_width: str) -> ctypes.CDLL:
+    """Calls into the library release the GIL."""
+    # The sanitizer tests point this at their own builds.
+    folder = Path(os.environ.get("GUCSAT_ENGINE_DIR") or Path(__file__).parent)
+    path = folder / f"_engine_{vector_width}{EXTENSION_SUFFIXES[0]}"
+    try:
+        library = ctypes.CDLL(str(path))
+    except OSError as error:
+        raise BackendError(
+            f"The native engine did not load: {error}. Install gucsat again with a C++ compiler "
+            "(`make install`), or use the slow `--backend reference`."
+        ) from error
+    for name, (result, arguments) in _SIGNATURES.items():
+        function = getattr(library, f"gucsat_{name}")
+        function.restype, function.argtypes = result, arguments
+    return library
+
+
+def usable_vector_widths() -> tuple[str, ...]:
+    return VECTOR_WIDTHS[: load("portable").gucsat_widest_build() + 1]
+
+
+def chosen_vector_width() -> str:
+    """The widest that this processor runs, unless GUCSAT_VECTOR_WIDTH names another."""
+    usable = usable_vector_widths()
+    return choice("GUCSAT_VECTOR_WIDTH", os.environ.get("GUCSAT_VECTOR_WIDTH") or usable[-1], usable)

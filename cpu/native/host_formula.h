@@ -1,0 +1,82 @@
+// The formula under search, in host memory.
+#pragma once
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "buffer.h"
+#include "control.h"
+#include "lane.h"
+#include "lane_formula.h"
+
+namespace gucsat {
+
+template <class T>
+using Plain = T*;
+
+// Each builder returns false if it was interrupted, which takes seconds at the largest sizes.
+class HostFormula : public Formula<Plain> {
+ public:
+  bool generate(u32 n, u32 k, u32 short_clauses, u32 long_clauses, u64 clauses_key, const Control& control) {
+    allocate(n, short_clauses + long_clauses, k, (k - 1) * short_clauses + k * long_clauses);
+    return for_each(0, clauses, control,
+                    [=](Formula& formula, u32 j) { generate_clause(formula, clauses_key, short_clauses, j); });
+  }
+
+  void copy(u32 n, u32 clause_count, const int* signed_literals, const i64* offsets) {
+    allocate(n, clause_count, 0, static_cast<u32>(offsets[clause_count]));
+    for (u32 j = 0; j < clauses; ++j) {
+      clause_starts[j + 1] = static_cast<u32>(offsets[j + 1]);
+      max_width = std::max(max_width, clause_starts[j + 1] - clause_starts[j]);
+    }
+    for (u32 i = 0; i < literal_count(); ++i)
+      literals[i] = 2 * std::abs(signed_literals[i]) + (signed_literals[i] < 0);
+  }
+
+  // Builds the occurrence lists, unless they are there.
+  bool index(const Control& control) {
+    if (indexed_) return true;
+    occurrences = occurrences_.reserve(literal_count());
+    occurrence_starts = occurrence_starts_.reserve(2 * variables + 3);
+    std::fill_n(occurrence_starts, 2 * variables + 3, 0);
+    indexed_ = for_each(0, clauses, control, [](Formula& f, u32 j) { count_occurrences(f, j); }) &&
+               for_each(1, 2 * variables + 3, control, [](Formula& f, u32 l) { sum_occurrences(f, l); }) &&
+               for_each(0, clauses, control, [](Formula& f, u32 j) { place_occurrences(f, j); });
+    return indexed_;
+  }
+
+  u32 literal_count() const { return clause_starts[clauses]; }
+
+  // A clause of width 1 to 3, padded with kFalseLiteral.
+  Triple triple(u32 j) const {
+    const u32 *clause = literals + clause_starts[j], width = clause_starts[j + 1] - clause_starts[j];
+    return {clause[0], width > 1 ? clause[1] : kFalseLiteral, width > 2 ? clause[2] : kFalseLiteral};
+  }
+
+ private:
+  static constexpr u32 kItemsBetweenPolls = 1 << 14;
+
+  void allocate(u32 n, u32 clause_count, u32 width, u32 total_literals) {
+    variables = n, clauses = clause_count, max_width = width;
+    indexed_ = false;
+    clause_starts = clause_starts_.reserve(clauses + 1);
+    literals = literals_.reserve(total_literals);
+    clause_starts[0] = 0;
+  }
+
+  template <class Action>
+  bool for_each(u32 begin, u32 end, const Control& control, Action action) {
+    Formula local = *this;  // a copy, which the compiler knows that no store can change
+    while (begin < end) {
+      for (const u32 stop = std::min(end, begin + kItemsBetweenPolls); begin < stop; ++begin) action(local, begin);
+      if (begin < end && control.interrupted()) return false;
+    }
+    return true;
+  }
+
+  bool indexed_ = false;
+  Buffer<u32> clause_starts_, literals_, occurrence_starts_;
+  Buffer<Occurrence> occurrences_;
+};
+
+}  // namespace gucsat

@@ -1,0 +1,86 @@
+// The lane kernel with host memory behind it.
+#pragma once
+
+#include <algorithm>
+
+#include "buffer.h"
+#include "frontier.h"
+#include "host_formula.h"
+
+namespace gucsat {
+
+class HostLane : public Lane<Plain> {
+ public:
+  // Stands before the root of a new search. The formula must be indexed.
+  void begin(const HostFormula& searched, Heuristic rule, u64 key_of_root) {
+    const u32 n = searched.variables;
+    formula = searched;
+    heuristic = rule;
+    values = values_.reserve(2 * n + 2);
+    trail = trail_.reserve(n);
+    frames = frames_.reserve(n);
+    turns = turns_.reserve(n);
+    branch_lengths = branch_lengths_.reserve(n + 1);
+    scores = scores_.reserve(rule == kMoms ? 2 * n + 2 : 0);
+    by_width = by_width_.reserve(searched.clauses, clause_set_count(searched.max_width));
+    free_variables = free_variables_.reserve(rule == kUc || rule == kLex ? n : 0, 2);
+    work = 0;
+    start(key_of_root, 0);
+  }
+
+  // Makes the subtree at the end of `path` the lane's task, with its counts at zero.
+  void aim_at(const Path& path) {
+    const u32 length = static_cast<u32>(path.size()), comparable = std::min(length, depth);
+    const u32 level = comparable ? std::mismatch(turns, turns + comparable - 1, path.begin()).first - turns : 0;
+    std::copy(path.begin() + level, path.end(), turns + level);
+    if (comparable == 0) return start(root_key, length);
+    branch_off(level, length);
+    nodes = conflicts = longest = 0;
+  }
+
+  // Steps until the task is finished or `pause(lane)` holds.
+  template <class Pause>
+  void run_until(Pause pause) {
+    Lane local = *this;  // a copy, which the compiler can keep in registers
+    while (!local.finished() && !pause(local)) local.step();
+    static_cast<LaneState&>(*this) = local;
+  }
+
+  // Replays the path as far as its last decision, which is on the trail but not yet propagated.
+  void reach(const Path& path) {
+    aim_at(path);
+    run_until([](const Lane& lane) { return lane.depth == lane.floor && lane.phase >= kPropagate && lane.phase != kUndo; });
+  }
+
+  void append_open_branches(Frontier& frontier, i64 gap) const {
+    frontier.append(gap, 0, turns, std::max(depth, floor));
+    const u8 second = 1;
+    for (u32 level = depth; level-- > floor;)
+      if (turns[level] == 0) frontier.append(0, level, &second, 1);
+  }
+
+ private:
+  struct SetStorage {
+    using Sets = RankedSets<Plain>;
+    Buffer<u8> set_of;
+    Buffer<u64> words;
+    Buffer<u32> block_counts, group_counts;
+
+    Sets reserve(u32 items, u32 sets) {
+      return {items,
+              sets,
+              set_of.reserve(items),
+              words.reserve(sets * Sets::spans(items, Sets::kWordShift)),
+              block_counts.reserve(sets * Sets::spans(items, Sets::kBlockShift)),
+              group_counts.reserve(sets * Sets::spans(items, Sets::kGroupShift))};
+    }
+  };
+
+  Buffer<u8> values_, turns_;
+  Buffer<u32> trail_, scores_;
+  Buffer<Frame> frames_;
+  Buffer<i64> branch_lengths_;
+  SetStorage by_width_, free_variables_;
+};
+
+}  // namespace gucsat

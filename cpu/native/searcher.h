@@ -1,0 +1,91 @@
+// Advances one search with the engine that suits it: the lane kernel, and the bit-sliced search once
+// the tree has shown that it can fill the lanes.
+#pragma once
+
+#include "control.h"
+#include "frontier.h"
+#include "host_formula.h"
+#include "host_lane.h"
+#include "sliced_search.h"
+
+namespace gucsat {
+
+// When engines hand over and pause. No setting changes a row. Mirrored in cpu/engine.py.
+struct Tuning {
+  i64 handover_conflicts;  // the lane kernel's share of a tree that the bit-sliced search could take
+  i64 work_between_polls;
+  i64 setup_multiple;  // a search is not suspended before it has done this many times the work of resuming it
+  double grace_seconds;  // nor before it has run this long
+};
+
+class Searcher {
+ public:
+  explicit Searcher(const Tuning& tuning) : tuning_(tuning) {}
+
+  // Works on `frontier` until it is decided, more than `max_nodes` are settled, or time is up.
+  void advance(HostFormula& formula, Heuristic heuristic, u64 root_key, Frontier& frontier, i64 max_nodes,
+               Control control) {
+    if (!formula.index(control)) return;
+    control.allow(tuning_.grace_seconds);
+    lane_.begin(formula, heuristic, root_key);
+    const i64 conflicts = SlicedSearch::suits(formula, heuristic) ? tuning_.handover_conflicts : kUnlimited;
+    if (advance_in_lane(frontier, max_nodes, conflicts, control) == kHandOver)
+      sliced_.advance(formula, frontier, max_nodes, control);
+  }
+
+ private:
+  static constexpr i64 kUnlimited = ~0ULL >> 1;
+  enum Stop { kGoOn, kPause, kHandOver };
+
+  Stop advance_in_lane(Frontier& frontier, i64 max_nodes, i64 conflicts_left, Control& control) {
+    queue_.take_from(frontier);
+    least_work_ = 0;
+    Stop stop = kGoOn;
+    while (stop == kGoOn && !queue_.empty()) {
+      const i64 gap = queue_.next_gap();
+      lane_.aim_at(queue_.pop());
+      stop = run_branch(max_nodes - gap, conflicts_left, control);
+      conflicts_left -= lane_.conflicts;
+      frontier.add_leaves(lane_.branch_lengths, lane_.longest);
+      if (lane_.root.depth == 0) frontier.root = lane_.root;
+      if (lane_.phase == kSolved) {
+        queue_.end_at_solution(gap + lane_.nodes);
+        frontier.solution.assign(lane_.turns, lane_.turns + lane_.depth);
+        frontier.g = lane_.g;
+      } else if (lane_.phase == kRefuted) {
+        queue_.next_gap() += gap + lane_.nodes;
+      } else {
+        lane_.append_open_branches(frontier, gap + lane_.nodes);
+      }
+    }
+    queue_.put_back();
+    return stop;
+  }
+
+  Stop run_branch(i64 max_nodes, i64 max_conflicts, Control& control) {
+    while (true) {
+      if (lane_.nodes > max_nodes || control.interrupted()) return kPause;
+      if (lane_.conflicts >= max_conflicts && lane_.depth > 0) return kHandOver;
+      if (least_work_ > 0 && lane_.work >= least_work_ && control.overdue()) return kPause;
+
+      // Setting up and replaying end with the first new node or leaf.
+      const i64 before = lane_.nodes, last_node = least_work_ ? max_nodes : 0;
+      const i64 last_conflict = std::max<i64>(max_conflicts, 1);
+      const u64 poll = lane_.work + tuning_.work_between_polls;
+      lane_.run_until([=](const LaneState& lane) {
+        return lane.work >= poll || lane.nodes > last_node || lane.conflicts >= last_conflict;
+      });
+      control.add_nodes(lane_.nodes - before);
+      if (least_work_ == 0 && lane_.nodes + lane_.conflicts > 0) least_work_ = lane_.work * tuning_.setup_multiple;
+      if (lane_.finished()) return kGoOn;
+    }
+  }
+
+  Tuning tuning_;
+  HostLane lane_;
+  SlicedSearch sliced_{lane_};
+  BranchQueue queue_;
+  u64 least_work_ = 0;
+};
+
+}  // namespace gucsat

@@ -1,0 +1,88 @@
+// Builds what a lane searches: the clauses of a random formula, and occurrence lists.
+//
+// It includes nothing, and goes after lane.h. Each function does one clause or one literal, so that
+// the caller can bound its work.
+#ifndef GUCSAT_LANE_FORMULA_H
+#define GUCSAT_LANE_FORMULA_H
+
+namespace gucsat {
+
+GUCSAT_FN u64 clauses_key_of(u64 ensemble_key, u64 instance) { return draw(draw(ensemble_key, instance), 0); }
+
+GUCSAT_FN u64 root_key_of(u64 ensemble_key, u64 instance, u64 run) {
+  return draw(draw(draw(ensemble_key, instance), 1), run);
+}
+
+struct Triple {
+  u32 a, b, c;
+};
+
+// The first three literals of a random clause, without a branch. Those past its width mean nothing.
+GUCSAT_FN Triple random_triple(u64 clause_key, u32 variables) {
+  const u64 x = draw(clause_key, 0), y = draw(clause_key, 1), z = draw(clause_key, 2);
+  const u32 a = below(x, variables);
+  u32 b = below(y, variables - 1), c = below(z, variables - 2);
+  b += b >= a;
+  c += c >= (a < b ? a : b);
+  c += c >= (a < b ? b : a);
+  return {2 * a + 2 + static_cast<u32>(x & 1), 2 * b + 2 + static_cast<u32>(y & 1),
+          2 * c + 2 + static_cast<u32>(z & 1)};
+}
+
+// Writes clause `j` of an ensemble whose first `short_clauses` are one narrower than `max_width`.
+template <template <class> class Array>
+GUCSAT_FN void generate_clause(Formula<Array>& formula, u64 clauses_key, u32 short_clauses, u32 j) {
+  const u32 width = formula.max_width - (j < short_clauses);
+  const u32 first = j * formula.max_width - (j < short_clauses ? j : short_clauses);
+  const u64 key = draw(clauses_key, j);
+  const Triple head = random_triple(key, formula.variables);
+  formula.clause_starts[j] = first;
+  formula.clause_starts[j + 1] = first + width;
+  formula.literals[first] = head.a;
+  if (width > 1) formula.literals[first + 1] = head.b;
+  if (width > 2) formula.literals[first + 2] = head.c;
+  for (u32 i = 3; i < width; ++i) {
+    const u64 x = draw(key, i);
+    const u32 rank = below(x, formula.variables - i) + 1;
+    // The least variable that equals its rank plus the used variables up to it.
+    u32 variable = 0, next = rank;
+    while (next != variable) {
+      variable = next;
+      next = rank;
+      for (u32 used = 0; used < i; ++used) next += formula.literals[first + used] >> 1 <= variable;
+    }
+    formula.literals[first + i] = 2 * variable + static_cast<u32>(x & 1);
+  }
+}
+
+// Occurrence lists are a counting sort. Zero `occurrence_starts`, then call `count_occurrences` on
+// every clause, `sum_occurrences` on literals 1 to 2 * variables + 2 in order, and
+// `place_occurrences` on every clause.
+
+template <template <class> class Array>
+GUCSAT_FN void count_occurrences(Formula<Array>& formula, u32 j) {
+  const u32 end = formula.clause_starts[j + 1];
+  for (u32 i = formula.clause_starts[j]; i < end; ++i) ++formula.occurrence_starts[formula.literals[i]];
+}
+
+template <template <class> class Array>
+GUCSAT_FN void sum_occurrences(Formula<Array>& formula, u32 literal) {
+  formula.occurrence_starts[literal] += formula.occurrence_starts[literal - 1];
+}
+
+template <template <class> class Array>
+GUCSAT_FN void place_occurrences(Formula<Array>& formula, u32 j) {
+  const u32 first = formula.clause_starts[j], width = formula.clause_starts[j + 1] - first;
+  if (width == 0) return;
+  const u32 a = formula.literals[first];
+  const u32 b = width > 1 ? formula.literals[first + 1] : kFalseLiteral;
+  const u32 c = width > 2 ? formula.literals[first + 2] : kFalseLiteral;
+  formula.occurrences[--formula.occurrence_starts[a]] = Occurrence{j, b, c};
+  if (width > 1) formula.occurrences[--formula.occurrence_starts[b]] = Occurrence{j, a, c};
+  for (u32 i = first + 2; i < first + width; ++i)
+    formula.occurrences[--formula.occurrence_starts[formula.literals[i]]] = Occurrence{j, a, b};
+}
+
+}  // namespace gucsat
+
+#endif
