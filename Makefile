@@ -1,0 +1,34 @@
+# Each target does all its own set-up, and needs only Python 3.11 or later and a C++ compiler.
+PYTHON ?= python3
+BIN := .venv/bin
+# Python sources are installed editable, so only these call for a new build.
+BUILD_INPUTS := pyproject.toml setup.py $(wildcard cpu/native/* gpu/*.h gpu/*.cu gpu/*.cpp)
+
+.PHONY: install demo test check
+
+install: .venv/installed-service
+
+demo: .venv/installed
+	$(BIN)/gucsat reproduce upper-sat --preset quick --out demo
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist loadgroup
+
+check: .venv/installed-dev
+	.ci/static-checks
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit("gucsat needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: $(BUILD_INPUTS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/installed-service: $(BUILD_INPUTS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[service]'
+	@touch .venv/installed $@
+
+.venv/installed-dev: $(BUILD_INPUTS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[service,dev]'
+	@touch .venv/installed .venv/installed-service $@
