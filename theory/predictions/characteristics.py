@@ -10,6 +10,7 @@ dominant branches at all times.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -34,8 +35,16 @@ class Surface(NamedTuple):
     omega: Floats
 
 
+class Characteristic(NamedTuple):
+    """A branch with F free variables and C2, C3 clauses leads to exp(y2 C2 + y3 C3 + gain F) final ones."""
+
+    y2: Floats
+    y3: Floats
+    gain: Floats
+
+
 class BranchLengths(NamedTuple):
-    """Near its top, log2 of the number of branches of length l n is n (omega - curvature (l - mean)^2 / 2)."""
+    """Near its top, the histogram of lengths l is omega - curvature (l - mean)^2 / 2."""
 
     mean: float
     curvature: float
@@ -53,7 +62,7 @@ class ExactTree(Tree):
         h3 = np.exp(-y3) * (np.expm1(y2) / 2 - np.expm1(y3))
         return np.concatenate((2 * h2, 3 * h3, -np.log(x) - gain))
 
-    def _phi(self, state: NDArray[Any]) -> NDArray[Any]:
+    def _phi(self, state: Iterable[NDArray[Any]]) -> NDArray[Any]:
         y2, y3, gain = state
         return self.alpha * (self.p * y3 + (1 - self.p) * y2) + gain
 
@@ -74,6 +83,11 @@ class ExactTree(Tree):
         c3 = self.alpha * self.p * (1 - t) ** 3 * np.exp(-state[1])
         return Trajectory(t=t, c2=np.maximum(c2, 0), c3=c3, omega=self._phi(state) / math.log(2))
 
+    def characteristic(self, times: ArrayLike) -> Characteristic:
+        """The one that reaches y = 0 at `last_time`. It stays zero at later times."""
+        t = np.minimum(times, self.last_time)
+        return Characteristic(*self._solution(np.log1p(-t) - math.log1p(-self.last_time)))
+
     def branch_lengths(self) -> BranchLengths | None:
         """From the first two derivatives in ln z of the final height. None where there is no halt."""
         below, level, above = (replace(self, log_z=side * _LOG_Z_STEP).omega for side in (-1, 0, 1))
@@ -87,13 +101,16 @@ class ExactTree(Tree):
         """The Legendre inverse of phi at time `t > 0`, on a square of `side` by `side` values of y."""
         # Wide enough to reach omega = 0.
         reach = min(1, 2 / math.sqrt(self.alpha * self.p))
-        y2, y3 = np.meshgrid(*[np.linspace(-reach, reach, side)] * 2)
-        start = np.stack((y2 + 1j * _COMPLEX_STEP, y3, np.zeros_like(y3)))
+        axis = np.linspace(-reach, reach, side)
+        y2, y3 = np.meshgrid(axis, axis)
         tau = -math.log1p(-t)
-        state = integrate(self._slopes, tau, start.ravel())(tau).reshape(start.shape)
-        phi = self._phi(state)
+        start = np.concatenate((axis + 1j * _COMPLEX_STEP, np.zeros(2 * side)))
+        first_y2, first_y3, gain = integrate(self._slopes, tau, start)(tau).reshape(3, side)
+        # The equation of e^y3 is linear, so the characteristics from y3 = 0 give all the others.
+        first_y3 = first_y3 + np.log(1 + np.expm1(y3) * (1 - t) ** 3 * np.exp(-first_y3))
+        phi = self._phi((first_y2, first_y3, gain))
         c2 = phi.imag / _COMPLEX_STEP
-        c3 = self.alpha * self.p * (1 - t) ** 3 * np.exp(y3 - state[1].real)
+        c3 = self.alpha * self.p * (1 - t) ** 3 * np.exp(y3 - first_y3.real)
         omega = (phi.real - y2 * c2 - y3 * c3) / math.log(2)
         # The margin keeps the top itself at the halt time.
         localised = 2 * c2 / (1 - t) <= np.minimum(m2_ground_localisation(y2), m2_gap(y2)) + 1e-9

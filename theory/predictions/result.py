@@ -18,7 +18,7 @@ Regime = Literal["lower-sat", "upper-sat", "unsat", "unsat-polynomial"]
 
 _FORMAT_VERSION = 1
 _MAX_CURVE_POINTS = 1_000_000
-_MAX_SURFACE_SIDE = 201
+_MAX_SURFACE_SIDE = 1001
 _EARLIEST_SURFACE = 1e-6
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import factorial
+from scipy.special import factorial, lambertw
 
 from gucsat.theory.predictions.trajectory import Floats
 
@@ -28,6 +28,13 @@ def pole_function(x: ArrayLike, y2: float, m2: float) -> Floats:
 def x_minimum(y2: float, m2: float) -> float:
     """Where L has its positive minimum."""
     return 2 * math.exp(y2) / m2 if m2 else math.inf
+
+
+def x_plus(y2: float, m2: float) -> float:
+    """The largest eigenvector's radius of convergence, for m2 between 0 and the gap curve: L = L(x*)."""
+    lowest = x_minimum(y2, m2)
+    ratio = float(x_star(y2)) / lowest
+    return -lowest * lambertw(-ratio * math.exp(-ratio), k=-1).real
 
 
 def _eigenvalue_at(x: float, y2: float, m2: float) -> float:

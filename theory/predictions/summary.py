@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from gucsat.core.ensemble import checked_alpha, checked_k, checked_p
 from gucsat.core.job import checked_heuristic
+from gucsat.core.values import Number
 from gucsat.theory.predictions.branch import BRANCHES, P_T
 from gucsat.theory.predictions.characteristics import TREES, ExactTree
 from gucsat.theory.predictions.critical_line import alpha_c, alpha_c_error, crossing_time, survey_table
@@ -15,7 +16,7 @@ from gucsat.theory.predictions.spectrum import HALT_RATE
 _DOUBT = 3
 
 
-def predict(alpha: float, p: float = 1.0, k: int = 3, heuristic: str = "guc") -> Prediction:
+def predict(alpha: Number, p: Number = 1.0, k: Number = 3, heuristic: str = "guc") -> Prediction:
     return _predict(checked_alpha(alpha), checked_p(p), checked_k(k), checked_heuristic(heuristic))
 
 
