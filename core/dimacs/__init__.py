@@ -1,0 +1,1 @@
+"""DIMACS CNF: one forgiving reader, and a writer (docs/formulas.md)."""

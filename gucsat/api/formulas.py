@@ -1,0 +1,75 @@
+"""`gucsat.generate` and `gucsat.read_dimacs`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from gucsat.core import limits
+from gucsat.core.dimacs.reader import Readable, read
+from gucsat.core.dimacs.writer import dimacs, save
+from gucsat.core.ensemble import Ensemble, checked_alpha, checked_k, checked_n, checked_p
+from gucsat.core.folder import PathLike
+from gucsat.core.formula import Formula
+from gucsat.core.job import checked_seed
+from gucsat.core.values import Number, whole_number
+from gucsat.core.version import VERSION
+from gucsat.cpu import formulas as native
+
+
+def read_dimacs(file: Readable, /, *, strict: bool = False) -> Formula:
+    """Reads a path or an open file, compressed or not. Iterate over the result for its clauses.
+
+    What is doubtful, such as a header that miscounts, gives a `GucsatWarning`; with `strict`, an
+    `InputError`.
+    """
+    return read(file, strict=strict)
+
+
+def generate(
+    *,
+    n: Number,
+    alpha: Number,
+    p: Number = 1,
+    k: Number = 3,
+    seed: Number = 0,
+    instance: Number = 0,
+    out: PathLike | None = None,
+) -> Formula:
+    """The formula that `run` searches for these parameters. With `out`, it is also saved as DIMACS."""
+    chosen = instance_of(n=n, alpha=alpha, p=p, k=k, seed=seed, instance=instance)
+    formula = chosen.formula()
+    if out is not None:
+        save(out, chosen.dimacs(formula))
+    return formula
+
+
+@dataclass(frozen=True)
+class Instance:
+    """One formula of an ensemble."""
+
+    ensemble: Ensemble
+    seed: int
+    index: int
+
+    def _parameters(self) -> dict[str, str]:
+        values = {name: getattr(self.ensemble, name) for name in ("n", "alpha", "p", "k")}
+        values |= {"seed": self.seed, "instance": self.index}
+        return {name: repr(value).removesuffix(".0") for name, value in values.items()}
+
+    def formula(self) -> Formula:
+        name = "-".join(name + value for name, value in self._parameters().items())
+        return replace(native.generate(self.ensemble, self.seed, self.index), name=name)
+
+    def dimacs(self, formula: Formula) -> Iterator[bytes]:
+        options = " ".join(f"--{name} {value}" for name, value in self._parameters().items())
+        return dimacs(formula, [f"A random formula from gucsat {VERSION}:", f"gucsat generate {options}"])
+
+
+def checked_index(name: str, value: object) -> int:
+    return whole_number(name, value, 0, limits.MAX_SEARCHES_PER_POINT - 1)
+
+
+def instance_of(
+    *, n: object, alpha: object, p: object, k: object, seed: object, instance: object
+) -> Instance:
+    ensemble = Ensemble(n=checked_n(n), alpha=checked_alpha(alpha), p=checked_p(p), k=checked_k(k))
+    return Instance(ensemble, checked_seed(seed), checked_index("instance", instance))

@@ -1,0 +1,156 @@
+"""`gucsat.solve`: one formula, or one search of an ensemble."""
+
+import warnings
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from gucsat.api.formulas import checked_index, instance_of
+from gucsat.api.tree_drawing import dot_tree
+from gucsat.core import limits
+from gucsat.core.backend import Control
+from gucsat.core.dimacs.writer import save
+from gucsat.core.errors import BackendError, GucsatWarning, InputError
+from gucsat.core.folder import PathLike
+from gucsat.core.formula import Formula, satisfies
+from gucsat.core.frontier import Frontier
+from gucsat.core.job import checked_heuristic, checked_max_nodes, checked_seed
+from gucsat.core.outcome import Outcome
+from gucsat.core.point import Batch, Point
+from gucsat.core.sources import load_formula
+from gucsat.core.values import Number, whole_number
+from gucsat.cpu.backend import CpuBackend
+from gucsat.cpu.replay import replay
+from gucsat.service.single import search_one
+
+# A run with a smaller budget is over before several threads would pay.
+_SHORT_RUN = 20_000
+# Short enough for Ctrl-C, which Python sees only between calls of the engine.
+_SLICE_SECONDS = 0.2
+_MANY_RESTARTS = 10_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """`nodes` counts all runs. From `run` on, the fields are those of the last run's result row."""
+
+    status: str
+    nodes: int
+    restarts: int
+    # If `status` is "sat", the true literal of each variable from 1 to n.
+    model: list[int] | None = field(repr=False)
+    run: int
+    conflicts: int | None
+    g_depth: int | None
+    g_free: int | None
+    g_c2: int | None
+    g_c3: int | None
+    branch_lengths: list[int] | None = field(repr=False)
+
+
+def solve(
+    cnf: Any = None,
+    /,
+    *,
+    n: Number | None = None,
+    alpha: Number | None = None,
+    p: Number | None = None,
+    k: Number | None = None,
+    instance: Number | None = None,
+    run: Number = 0,
+    seed: Number = 0,
+    heuristic: str = "guc",
+    max_nodes: Number | None = None,
+    restart_after: Number | None = None,
+    strict: bool = False,
+    workers: Number | None = None,
+    dot: PathLike | None = None,
+) -> Verdict:
+    """Decides `cnf`: a path, a list of clauses, an array, or a formula of gucsat, PySAT or CNFgen.
+
+    Without `cnf`, repeats the search of a result row from its `n`, `alpha`, `p`, `k`, `seed`,
+    `heuristic`, `instance` and `run`. With `restart_after`, each run gets that many nodes and the
+    next follows, up to `max_nodes` in all. `dot` saves the last run's tree for Graphviz.
+    """
+    seed, heuristic, run = checked_seed(seed), checked_heuristic(heuristic), checked_index("run", run)
+    budget = limits.MAX_NODES if max_nodes is None else checked_max_nodes(max_nodes)
+    if restart_after is not None:
+        restart_after = whole_number("restart_after", restart_after, 1, limits.MAX_NODES)
+    cores = None if workers is None else whole_number("workers", workers, 1, limits.MAX_WORKERS)
+
+    row = {"n": n, "alpha": alpha, "p": p, "k": k, "instance": instance}
+    given = {name: value for name, value in row.items() if value is not None}
+    if cnf is not None:
+        if given:
+            raise InputError(
+                f"{next(iter(given))} describes a random formula. Give it or a formula, not both."
+            )
+        formula, index = load_formula(cnf, strict=strict), 0
+        point = Point(source=formula, seed=seed, heuristic=heuristic)
+    elif n is None or alpha is None:
+        raise InputError("Give a formula to solve, or both n and alpha to replay a search of an ensemble.")
+    else:
+        chosen = instance_of(**{"p": 1, "k": 3, "instance": 0, "seed": seed, **given})
+        formula, index = chosen.formula(), chosen.index
+        point = Point(source=chosen.ensemble, seed=seed, heuristic=heuristic)
+
+    first = Batch(point=point, instances=np.array([index]), runs=np.array([run]), max_nodes=budget)
+    last, frontier, outcome, nodes = _search_with_restarts(first, restart_after or budget, cores)
+    model = _checked_model(last, frontier, formula) if outcome.status == "sat" else None
+    if dot is not None:
+        save(dot, [dot_tree(last, outcome).encode()])
+    g_depth, g_free, g_c2, g_c3 = outcome.g or (None,) * 4
+    return Verdict(
+        status=outcome.status,
+        nodes=nodes,
+        restarts=int(last.runs[0]) - run,
+        model=model,
+        run=int(last.runs[0]),
+        conflicts=outcome.conflicts,
+        g_depth=g_depth,
+        g_free=g_free,
+        g_c2=g_c2,
+        g_c3=g_c3,
+        branch_lengths=None if outcome.branch_lengths is None else list(outcome.branch_lengths),
+    )
+
+
+def _search_with_restarts(
+    first: Batch, each: int, workers: int | None
+) -> tuple[Batch, Frontier, Outcome, int]:
+    """The last run, its frontier and outcome, and the nodes of all runs."""
+    backend = CpuBackend()
+    nodes = restarts = 0
+    while True:
+        search = replace(first, runs=first.runs + restarts, max_nodes=min(each, first.max_nodes - nodes))
+        frontier = search_one(search, workers) if search.max_nodes > _SHORT_RUN else Frontier()
+        while (outcome := frontier.outcome(search.max_nodes)) is None:
+            frontier = backend.advance(search, frontier, Control(_SLICE_SECONDS))
+        nodes += outcome.nodes
+        if outcome.status != "unknown" or nodes == first.max_nodes:
+            break
+        if first.point.heuristic == "lex":
+            _warn("lex makes the same tree in every run, so it was not restarted. Choose another heuristic.")
+            break
+        restarts += 1
+        if restarts == _MANY_RESTARTS:
+            _warn(f"{restarts:,} runs have failed. No run may be as short as {each:,} nodes: try more.")
+    return search, frontier, outcome, nodes
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, GucsatWarning, stacklevel=4)
+
+
+def _checked_model(search: Batch, frontier: Frontier, formula: Formula) -> list[int]:
+    """A variable that the search left unassigned is false."""
+    assert frontier.solution is not None
+    values = replay(
+        search.point, int(search.instances[0]), int(search.runs[0]), frontier.solution.path
+    ).values
+    variables = np.arange(1, formula.n + 1, dtype=np.int32)
+    model = np.where(values > 0, variables, -variables)
+    if not satisfies(model, formula):
+        raise BackendError("The engine's model fails a clause. This is a bug in gucsat: please report it.")
+    return model.tolist()
