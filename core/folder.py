@@ -84,15 +84,20 @@ def list_parts(folder: PathLike) -> list[Path]:
 
 
 def read_part(part: Path, columns: Sequence[str] | None = None) -> "pa.Table":
+    return decode_part(part, str(part), columns)
+
+
+def decode_part(part: Path | bytes, name: str, columns: Sequence[str] | None = None) -> "pa.Table":
     import pyarrow as pa
     import pyarrow.parquet as pq
 
+    source = pa.BufferReader(part) if isinstance(part, bytes) else part
     try:
-        with pq.ParquetFile(part, page_checksum_verification=True) as file:
+        with pq.ParquetFile(source, page_checksum_verification=True) as file:
             return file.read(columns).replace_schema_metadata()
     except (OSError, pa.ArrowException) as error:
         raise StoreError(
-            f"Cannot read {part}: {error} If it is damaged, delete it and run the job again to redo its rows."
+            f"Cannot read {name}: {error} If it is damaged, delete it and run the job again to redo its rows."
         ) from None
 
 

@@ -1,17 +1,20 @@
-"""Jobs as JSON. A formula appears by name and hash, and its clauses are kept beside the description."""
+"""Jobs as JSON, where a formula is a name and a hash, and packed together with the formulas' clauses."""
 
 import io
-from collections.abc import Callable
+import json
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
+from gucsat.core import limits
 from gucsat.core.ensemble import Ensemble
 from gucsat.core.errors import InputError
 from gucsat.core.formula import Formula
 from gucsat.core.job import Job, make_job
 
+FORMAT = 1
 Description = dict[str, Any]
 _SETTINGS = ("runs", "seed", "heuristic", "max_nodes", "population")
 
@@ -23,34 +26,64 @@ def describe_job(job: Job) -> Description:
     return {"ensembles": ensembles, "formulas": formulas} | settings
 
 
-def job_from(description: Description, formula_with_hash: Callable[[str], Formula]) -> Job:
-    """Checks the description as `make_job` checks its arguments."""
-    settings = {name: description[name] for name in _SETTINGS}
-    if listed := description["formulas"]:
-        formulas = [replace(formula_with_hash(each["hash"]), name=str(each["name"])) for each in listed]
-        return make_job(formulas=formulas, **settings)
-    ensembles = tuple(Ensemble(**each) for each in description["ensembles"])
-    return replace(
-        make_job(**asdict(ensembles[0]), samples=description["samples"], **settings), sources=ensembles
-    )
-
-
 def formulas_of(job: Job) -> list[Formula]:
     return [source for source in job.sources if isinstance(source, Formula)]
 
 
-def encode_formula(formula: Formula) -> bytes:
+def share_a_point(one: Description, other: Description) -> bool:
+    def sources(job: Description) -> set[object]:
+        return {tuple(each.values()) for each in job["ensembles"]} | {
+            each["hash"] for each in job["formulas"]
+        }
+
+    alike = all(one[name] == other[name] for name in ("seed", "heuristic", "population"))
+    return alike and not sources(one).isdisjoint(sources(other))
+
+
+def pack_job(job: Job) -> bytes:
+    """A NumPy archive, which holds no pickle."""
+    description = json.dumps(describe_job(job)).encode()
+    arrays: dict[str, Any] = {"format": FORMAT, "description": np.frombuffer(description, np.uint8)}
+    for i, formula in enumerate(formulas_of(job)):
+        arrays |= {f"n{i}": formula.n, f"literals{i}": formula.literals, f"offsets{i}": formula.offsets}
     buffer = io.BytesIO()
-    np.savez(buffer, n=formula.n, literals=formula.literals, offsets=formula.offsets)
+    np.savez(buffer, **arrays)
     return buffer.getvalue()
 
 
-def decode_formula(content: bytes) -> Formula:
-    with np.load(io.BytesIO(content)) as archive:
-        n = int(archive["n"])
-        literals, offsets = archive["literals"].astype(np.int32), archive["offsets"].astype(np.int64)
+def unpack_job(content: bytes) -> Job:
+    """Checks the job as `make_job` checks its arguments."""
+    import zipfile
+
+    try:
+        with np.load(io.BytesIO(content)) as archive:
+            if (stored := int(archive["format"])) > FORMAT:
+                raise InputError(
+                    f"The job has format {stored}, and this gucsat reads formats up to {FORMAT}. Upgrade it."
+                )
+            return _job(json.loads(archive["description"].tobytes()), archive)
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile):
+        raise InputError("The description of the job is damaged. Submit the job again.") from None
+
+
+def _job(description: Description, archive: Mapping[str, Any]) -> Job:
+    settings = {name: description[name] for name in _SETTINGS}
+    if listed := description["formulas"]:
+        formulas = [_formula(archive, i, str(each["name"])) for i, each in enumerate(listed)]
+        return make_job(formulas=formulas, **settings)
+    ensembles = tuple(Ensemble(**each) for each in description["ensembles"])
+    job = make_job(**asdict(ensembles[0]), samples=description["samples"], **settings)
+    return replace(job, sources=ensembles)
+
+
+def _formula(archive: Mapping[str, Any], i: int, name: str) -> Formula:
+    n = int(archive[f"n{i}"])
+    literals, offsets = archive[f"literals{i}"].astype(np.int32), archive[f"offsets{i}"].astype(np.int64)
     # The engines trust a formula, so one that came from a file or a socket is checked first.
     clauses_fit = offsets[0] == 0 and offsets[-1] == len(literals) and (np.diff(offsets) >= 0).all()
-    if not clauses_fit or not ((literals != 0) & (literals >= -n) & (literals <= n)).all():
-        raise InputError("A formula arrived damaged. Submit the job again.")
-    return Formula(n=n, literals=literals, offsets=offsets)
+    literals_fit = ((literals != 0) & (literals >= -n) & (literals <= n)).all()
+    if not (clauses_fit and literals_fit and 0 <= n <= limits.MAX_VARIABLES):
+        raise ValueError(name)
+    return Formula(n=n, literals=literals, offsets=offsets, name=name)

@@ -5,9 +5,9 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
-from gucsat.service.progress import Progress, describe
+from gucsat.service.progress import Advance, describe
 
-Show = Callable[[Progress], None]
+Show = Callable[[Advance], None]
 _SECONDS_BETWEEN_LINES = 10
 
 
@@ -34,7 +34,7 @@ def progress_display(wanted: bool) -> AbstractContextManager[Show]:
 def _occasional_lines() -> Show:
     last = time.monotonic()
 
-    def show(progress: Progress) -> None:
+    def show(progress: Advance) -> None:
         nonlocal last
         if time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
             last = time.monotonic()

@@ -6,24 +6,17 @@ from collections.abc import Sequence
 
 from gucsat.core.folder import PathLike
 from gucsat.core.job import Job
-from gucsat.core.values import Number, real_number
+from gucsat.core.values import Number
 from gucsat.service.backends import Crew, choose_crew
 from gucsat.service.display import progress_display, say
 from gucsat.service.pacing import Pacing
-from gucsat.service.progress import Progress, amount, duration
+from gucsat.service.progress import Progress, amount, deadline_after, duration
 from gucsat.service.scheduler import Scheduler
 from gucsat.service.store import Store
 from gucsat.service.tasks import Capacity
 from gucsat.service.threads import Pool
 
 _SECONDS_BETWEEN_UPDATES = 0.25
-
-
-def deadline_after(time_limit: Number | None) -> float:
-    """On the clock of `time.monotonic`."""
-    return (
-        math.inf if time_limit is None else time.monotonic() + real_number("time_limit", time_limit, 0, 10**9)
-    )
 
 
 def run_jobs(

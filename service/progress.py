@@ -1,7 +1,29 @@
 """How far a job has come."""
 
+import math
+import time
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Protocol
+
+from gucsat.core.values import Number, real_number
+
+
+class Advance(Protocol):
+    """What is shown of a job, whether it runs here or on the service."""
+
+    @property
+    def done(self) -> int: ...
+    @property
+    def total(self) -> int: ...
+    @property
+    def searches_per_second(self) -> float: ...
+    @property
+    def nodes_per_second(self) -> float: ...
+    @property
+    def seconds_left(self) -> float | None: ...
+    @property
+    def longest_search_nodes(self) -> int: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +58,13 @@ class Progress:
         return None if self.work_left is None or not self.workers else self.work_left / self.workers
 
 
+def deadline_after(time_limit: Number | None) -> float:
+    """On the clock of `time.monotonic`."""
+    if time_limit is None:
+        return math.inf
+    return time.monotonic() + real_number("time_limit", time_limit, 0, 10**9)
+
+
 def seconds_of_work(points: Iterable[tuple[int, int, float]]) -> float | None:
     """From each point's searches left, searches finished and seconds spent."""
     unfinished = [point for point in points if point[0]]
@@ -62,12 +91,12 @@ def amount(count: float) -> str:
     return f"{count:.3g}"
 
 
-def describe(progress: Progress) -> str:
+def describe(progress: Advance) -> str:
     """One line, such as `120/1,000 searches, 40/s, 5.1M nodes/s, 22 s left`."""
     parts = [f"{progress.done:,}/{progress.total:,} searches"]
-    if progress.seconds:
+    if progress.searches_per_second or progress.nodes_per_second:
         parts += [f"{amount(progress.searches_per_second)}/s", f"{amount(progress.nodes_per_second)} nodes/s"]
-    if progress.seconds_left is not None and not progress.complete:
+    if progress.seconds_left is not None and progress.done < progress.total:
         parts.append(f"{duration(progress.seconds_left)} left")
     if progress.longest_search_nodes:
         parts.append(f"one at {amount(progress.longest_search_nodes)} nodes")

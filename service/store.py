@@ -57,6 +57,11 @@ class Store:
     def close(self) -> None:
         self._lock.release()
 
+    @property
+    def done(self) -> int:
+        """How many of the jobs' searches are stored."""
+        return sum(goal.size - len(missing) for goal, missing in self._missing.items())
+
     def remainders(self, *, resuming: bool) -> list[Remainder]:
         """What is left to do, with checkpoints if the back end is `resuming`."""
         remainders = [Remainder(goal, missing.copy()) for goal, missing in self._missing.items()]

@@ -1,6 +1,5 @@
 """Works through a scheduler's tasks on threads of this process, while one more thread saves."""
 
-import math
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -9,32 +8,32 @@ from functools import partial
 
 from gucsat.core.backend import Backend, Control
 from gucsat.service.progress import Progress
+from gucsat.service.roster import Roster
+from gucsat.service.saver import Saver
 from gucsat.service.scheduler import Scheduler
 from gucsat.service.store import Store
 from gucsat.service.tasks import Capacity, Task, perform
 
-SECONDS_BETWEEN_SAVES = 2.0
 # How long an interrupted worker may take to hand in its work before the last save goes ahead.
 _GRACE_SECONDS = 0.5
 
 
 class Pool:
     def __init__(self, scheduler: Scheduler, store: Store, backends: Sequence[Backend]) -> None:
-        self._scheduler, self._store = scheduler, store
-        # Guards the scheduler and `_running`, and wakes idle workers.
+        self._scheduler = scheduler
+        self._roster = Roster[Control](scheduler)
+        # Guards the scheduler and the roster, and wakes idle workers.
         self._changed = threading.Condition()
-        self._running: dict[Task, tuple[Control, float]] = {}
+        self._saver = Saver(scheduler, store, self._changed)
         self._error: BaseException | None = None
         self._ended = threading.Event()
-        self._save_now = threading.Event()
-        self._closing = False
         self._workers = [self._thread(partial(self._work, backend)) for backend in backends]
-        self._saver = self._thread(self._save_until_closed)
+        self._saving = self._thread(self._saver.save_until_closed)
         self._resumed = scheduler.progress().done
         self._start = time.monotonic()
 
     def start(self) -> None:
-        for thread in (self._saver, *self._workers):
+        for thread in (self._saving, *self._workers):
             thread.start()
 
     def wait(self, seconds: float) -> bool:
@@ -43,22 +42,24 @@ class Pool:
 
     def stop(self) -> None:
         """Saves all that the workers hand in, and raises the first error that a thread met."""
-        with self._changed:
-            self._end()
-        deadline = time.monotonic() + _GRACE_SECONDS
-        for worker in filter(threading.Thread.is_alive, self._workers):
-            worker.join(max(0, deadline - time.monotonic()))
-        self._closing = True
-        self._save_now.set()
-        if self._saver.is_alive():
-            self._saver.join()
+        try:
+            with self._changed:
+                self._end()
+            deadline = time.monotonic() + _GRACE_SECONDS
+            for worker in filter(threading.Thread.is_alive, self._workers):
+                worker.join(max(0, deadline - time.monotonic()))
+        finally:
+            # Also after a second Ctrl-C: the folder's lock must outlast its last write.
+            self._saver.close()
+            if self._saving.is_alive():
+                self._saving.join()
         if self._error is not None:
             raise self._error
 
     def progress(self) -> Progress:
         with self._changed:
             progress = self._scheduler.progress()
-            under_way = sum(control.nodes for control, _ in self._running.values())
+            under_way = sum(control.nodes for control in self._roster.handles.values())
         return replace(
             progress,
             resumed=self._resumed,
@@ -80,8 +81,7 @@ class Pool:
 
     def _end(self) -> None:
         self._ended.set()
-        for control, _ in self._running.values():
-            control.interrupt()
+        self._roster.interrupt_all()
         self._changed.notify_all()
 
     def _work(self, backend: Backend) -> None:
@@ -90,11 +90,7 @@ class Pool:
             task, control = assignment
             report = perform(backend, task, control)
             with self._changed:
-                del self._running[task]
-                self._scheduler.take_back(task, report)
-                for other, (its_control, _) in self._running.items():
-                    if not self._scheduler.needs(other):
-                        its_control.interrupt()
+                self._roster.end(task, report)
                 self._changed.notify_all()
 
     def _next(self, capacity: Capacity) -> tuple[Task, Control] | None:
@@ -102,33 +98,12 @@ class Pool:
             while not (self._ended.is_set() or self._scheduler.complete):
                 if task := self._scheduler.next_task(capacity, len(self._workers)):
                     control = Control(task.seconds)
-                    self._running[task] = control, time.monotonic() + task.patience
+                    self._roster.begin(task, control)
                     return task, control
                 if self._scheduler.backed_up:
-                    self._save_now.set()
+                    self._saver.hurry()
                     self._changed.wait()
                 else:
-                    self._changed.wait(self._ask_for_work())
+                    self._changed.wait(min(self._roster.ask_for_work(), threading.TIMEOUT_MAX))
             self._end()
         return None
-
-    def _ask_for_work(self) -> float | None:
-        """Makes the task that has run longest yield its branches, or says how long to wait for that."""
-        control, ripe = min(self._running.values(), key=lambda each: each[1], default=(None, math.inf))
-        if control is None or ripe == math.inf:
-            return None
-        if (early := ripe - time.monotonic()) > 0:
-            return early
-        control.interrupt()
-        return None
-
-    def _save_until_closed(self) -> None:
-        closing = False
-        while not closing:
-            self._save_now.wait(SECONDS_BETWEEN_SAVES)
-            self._save_now.clear()
-            closing = self._closing
-            with self._changed:
-                changes = self._scheduler.take_changes()
-                self._changed.notify_all()
-            self._store.save(changes)

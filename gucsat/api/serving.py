@@ -1,0 +1,109 @@
+"""`gucsat.serve` and `gucsat.connect`: jobs on the Ray service."""
+
+from contextlib import nullcontext
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any
+
+from gucsat.core.folder import PathLike
+from gucsat.core.values import Number, Numbers
+from gucsat.service import client
+from gucsat.service.display import someone_is_watching
+from gucsat.service.line import Line
+from gucsat.service.status import JobStatus
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+class Client:
+    """Made by `serve` or `connect`. It needs no closing, and outlasts a restart of the service.
+
+    `job` is the id that `submit` returned, or the name that it was given.
+    """
+
+    def __init__(self, connection: client.Connection) -> None:
+        self._connection = connection
+
+    def submit(
+        self,
+        job_file: PathLike | None = None,
+        /,
+        *,
+        n: Numbers | None = None,
+        alpha: Numbers | None = None,
+        samples: Number | None = None,
+        p: Numbers | None = None,
+        k: Number | None = None,
+        cnf: Any = None,
+        runs: Number | None = None,
+        seed: Number | None = None,
+        heuristic: str | None = None,
+        max_nodes: Number | None = None,
+        strict: bool = False,
+        backend: str = "auto",
+        workers: Number | None = None,
+        name: str | None = None,
+    ) -> str:
+        """Starts a job with the options of `gucsat.run`, or goes on with it, and returns its id."""
+        from gucsat.api.jobs import job_from_options
+
+        grid = {"n": n, "alpha": alpha, "samples": samples, "p": p, "k": k}
+        searches = {"runs": runs, "seed": seed, "heuristic": heuristic, "max_nodes": max_nodes}
+        job = job_from_options(job_file, cnf=cnf, strict=strict, **grid, **searches)
+        return self._connection.submit(job, backend=backend, workers=workers, name=name)
+
+    def jobs(self) -> list[JobStatus]:
+        """Oldest first."""
+        return self._connection.statuses()
+
+    def status(self, job: str, /) -> JobStatus:
+        return self._connection.status(job)
+
+    def wait(
+        self, job: str, /, *, time_limit: Number | None = None, progress: bool | None = None
+    ) -> JobStatus:
+        """Returns when the job has stopped or `time_limit` seconds are up. A failed job is an error."""
+        shown = someone_is_watching() if progress is None else progress
+        return self._connection.wait([job], time_limit=time_limit, progress=shown)[0]
+
+    def cancel(self, job: str, /) -> JobStatus:
+        """Stops a job and keeps its rows. Submitting it again goes on from there."""
+        return self._connection.cancel(job)
+
+    def fetch(self, job: str, /, *, out: PathLike | None = None, wait: bool = False) -> "pa.Table":
+        """The table that `gucsat.run` would return. With `out`, rows also go to that results folder.
+
+        Of an unfinished job, the table has each point's first instances, up to the first that is
+        unfinished, and the folder has every row so far.
+        """
+        from gucsat.service.reading import job_rows
+
+        with TemporaryDirectory(prefix="gucsat-") if out is None else nullcontext(out) as folder:
+            self._connection.fetch(job, folder, wait=wait, progress=someone_is_watching())
+            return job_rows(folder, [self._connection.definition(job)], complete_prefix=True)
+
+    def shutdown(self) -> None:
+        """Saves every job and stops the service. Unfinished jobs go on when it is next started."""
+        from gucsat.service.cluster.stop import stop
+
+        stop(self._connection.line)
+
+
+def serve(*, address: str | None = None, workers: Number | None = None, port: Number | None = None) -> Client:
+    """Starts the service in the background, unless it runs already. It outlives this process.
+
+    It gets a local Ray of its own, or with `address` joins the Ray cluster that this machine is a node
+    of. `workers` limits its CPU workers. Clients reach it at `port`, on loopback.
+    """
+    from gucsat.service.cluster.launch import start
+
+    start(address=address, workers=workers, port=port)
+    return Client(client.Connection(Line()))
+
+
+def connect(service: str | None = None, *, token: str | None = None) -> Client:
+    """A client of the service at HOST:PORT.
+
+    The defaults are $GUCSAT_SERVICE and $GUCSAT_TOKEN, and else the service of $GUCSAT_HOME.
+    """
+    return Client(client.connect(service, token=token))

@@ -1,0 +1,81 @@
+"""The coordinator actor. All that it knows is on disk, so Ray may start it afresh at any time."""
+
+import logging
+import os
+import threading
+import time
+from logging.handlers import RotatingFileHandler
+
+import ray
+from filelock import FileLock, Timeout
+
+from gucsat.core.errors import ServiceError
+from gucsat.core.version import VERSION
+from gucsat.service.cluster.desk import Desk
+from gucsat.service.cluster.dispatcher import Dispatcher
+from gucsat.service.cluster.door import Door
+from gucsat.service.cluster.ledger import Ledger
+from gucsat.service.cluster.settings import Settings
+from gucsat.service.home import Home
+
+# How long a predecessor may take to die and let go of the state folder.
+_HANDOVER_SECONDS = 10
+_SECONDS_FOR_THE_LAST_ANSWER = 0.2
+_log = logging.getLogger("gucsat")
+
+
+class Coordinator:
+    def __init__(self, settings: Settings, version: str) -> None:
+        if version != VERSION:
+            raise ServiceError(
+                f"The cluster has gucsat {VERSION}, and this command is gucsat {version}. "
+                "Run `gucsat serve` from the cluster's own installation."
+            )
+        self._settings, self._home = settings, Home(settings.home)
+        self._lock = FileLock(self._home.folder / ".coordinator.lock", thread_local=False)
+        try:
+            self._lock.acquire(_HANDOVER_SECONDS)
+        except Timeout:
+            raise ServiceError(f"Another service uses {settings.home}. Shut it down first.") from None
+        _keep_a_log(self._home)
+        self._door = Door(settings.port, self._home.token())
+        self._dispatcher = Dispatcher(settings)
+        self._desk = self._door.desk = Desk(settings, Ledger(self._home.jobs), self._dispatcher)
+        self._itself = ray.get_runtime_context().current_actor
+        for duty in (self._dispatch, self._door.serve_forever, self._leave_when_closed):
+            threading.Thread(target=duty, daemon=True).start()
+        _log.info("The coordinator of gucsat %s is process %d.", VERSION, os.getpid())
+
+    def ready(self) -> None:
+        """Returns once the constructor has."""
+
+    def shutdown(self) -> None:
+        self._desk.shutdown()
+
+    def linger(self) -> None:
+        """Never returns, so that its caller learns when this actor is gone for good."""
+        threading.Event().wait()
+
+    def _dispatch(self) -> None:
+        try:
+            self._dispatcher.run_for_ever()
+        except BaseException:
+            _log.exception("The coordinator failed. Ray starts another.")
+            os._exit(1)
+
+    def _leave_when_closed(self) -> None:
+        """The workers are this actor's own, so Ray ends them with it."""
+        self._desk.closed.wait()
+        _log.info("Shutting down.")
+        if self._settings.address is not None:
+            self._home.withdraw()
+        time.sleep(_SECONDS_FOR_THE_LAST_ANSWER)
+        ray.kill(self._itself)
+
+
+def _keep_a_log(home: Home) -> None:
+    handler = RotatingFileHandler(home.log, maxBytes=2**23, backupCount=1, encoding="utf-8")
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+    _log.addHandler(handler)
+    _log.setLevel(logging.INFO)
+    _log.propagate = False

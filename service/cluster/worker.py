@@ -1,0 +1,72 @@
+"""The worker actor, and the form in which tasks and reports travel to it and back."""
+
+import os
+import socket
+import threading
+from dataclasses import replace
+from typing import Any
+
+import pyarrow as pa
+
+from gucsat.core.backend import Backend, BatchResult, Control
+from gucsat.core.ensemble import Ensemble
+from gucsat.core.formula import Formula
+from gucsat.core.version import VERSION
+from gucsat.service.backends import make_backend
+from gucsat.service.tasks import Capacity, Report, Task, perform
+
+
+class Worker:
+    """Does one task at a time, while a second thread takes interruptions."""
+
+    def __init__(self) -> None:
+        self._backends: dict[str, Backend] = {}
+        self._lock = threading.Lock()
+        self._control = Control()
+        self._current = self._unwanted = -1
+
+    def introduce(self) -> dict[str, Any]:
+        """Every release must answer this alike, since it is how a mismatch is found."""
+        return {"version": VERSION, "host": socket.gethostname(), "pid": os.getpid()}
+
+    def prepare(self, backend: str) -> Capacity:
+        if backend not in self._backends:
+            self._backends[backend] = make_backend(backend)
+        return Capacity.of(self._backends[backend])
+
+    def perform(self, number: int, backend: str, task: Task, source: Ensemble | Formula) -> Report:
+        control = Control(task.seconds)
+        with self._lock:
+            self._current, self._control = number, control
+            # An interruption may overtake its task.
+            if self._unwanted == number:
+                control.interrupt()
+        return _packed(perform(self._backends[backend], with_source(task, source), control))
+
+    def interrupt(self, number: int) -> None:
+        with self._lock:
+            self._unwanted = max(self._unwanted, number)
+            if self._current == number:
+                self._control.interrupt()
+
+
+def with_source(task: Task, source: Any) -> Task:
+    """A task travels without its source, so that a large formula is sent to each node only once."""
+    return replace(task, batch=replace(task.batch, point=replace(task.batch.point, source=source)))
+
+
+def _packed(report: Report) -> Report:
+    """Rows as a compressed Arrow stream. Plain bytes pin nothing in Ray's store while they await a save."""
+    if not isinstance(result := report.result, BatchResult):
+        return report
+    sink, options = pa.BufferOutputStream(), pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+    with pa.ipc.new_stream(sink, result.rows.schema, options=options) as stream:
+        stream.write_batch(result.rows)
+    return replace(report, result=replace(result, rows=sink.getvalue().to_pybytes()))
+
+
+def unpacked(report: Report) -> Report:
+    if not isinstance(result := report.result, BatchResult):
+        return report
+    stream = pa.ipc.open_stream(result.rows, options=pa.ipc.IpcReadOptions(use_threads=False))
+    return replace(report, result=replace(result, rows=stream.read_next_batch()))

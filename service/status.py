@@ -1,0 +1,49 @@
+"""What the service says of a job."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+RUNNING, DONE, CANCELLED, FAILED = "running", "done", "cancelled", "failed"
+
+
+@dataclass(frozen=True, kw_only=True)
+class JobStatus:
+    """A job on the service. `state` is "running", "done", "cancelled" or "failed".
+
+    `done` and `total` count searches. The rates are means since the job was last started, and are 0
+    unless it is running. `error` says why it failed, and `warnings` what holds it up.
+    """
+
+    id: str
+    name: str | None
+    summary: str
+    submitted: str
+    state: str
+    done: int
+    total: int
+    workers: int = 0
+    searches_per_second: float = 0.0
+    nodes_per_second: float = 0.0
+    seconds_left: float | None = None
+    longest_search_nodes: int = 0
+    error: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def status_from(content: dict[str, Any]) -> JobStatus:
+    """Ignores what a later service adds."""
+    known = {field.name: content[field.name] for field in fields(JobStatus)}
+    return JobStatus(**known | {"warnings": tuple(known["warnings"])})
+
+
+def combined(statuses: Sequence[JobStatus]) -> JobStatus:
+    """Several jobs, shown as one."""
+    added = ("done", "total", "searches_per_second", "nodes_per_second")
+    totals: dict[str, Any] = {name: sum(getattr(each, name) for each in statuses) for name in added}
+    return replace(
+        statuses[0],
+        **totals,
+        seconds_left=statuses[0].seconds_left if len(statuses) == 1 else None,
+        longest_search_nodes=max(each.longest_search_nodes for each in statuses),
+    )
