@@ -37,7 +37,7 @@ FORMS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Fit:
-    """`coefficients` start with the limit. Errors are widened by sqrt(chi_square / dof) where that is over 1."""
+    """`coefficients` start with the limit. Errors grow by sqrt(chi_square / dof) if that is over 1."""
 
     form: str
     coefficients: tuple[Measured, ...]

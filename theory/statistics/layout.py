@@ -1,12 +1,13 @@
 """Plain text for an 80-column terminal: tables, paragraphs and numbers."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from gucsat.theory.statistics.measured import Measured
 
 WIDTH = 80
 ABSENT = "-"
+_LONGEST_NAME = 24
 
 
 def table(rows: Sequence[Sequence[str]], *, left: int = 0) -> list[str]:
@@ -30,6 +31,13 @@ def table(rows: Sequence[Sequence[str]], *, left: int = 0) -> list[str]:
     return lines[1:]
 
 
+def records(rows: Sequence[Mapping[str, str]], *, left: int = 0) -> list[str]:
+    """A table whose headings are the keys of its rows. No rows make no table."""
+    headings = list(dict.fromkeys(heading for row in rows for heading in row))
+    cells = [[row.get(heading, ABSENT) for heading in headings] for row in rows]
+    return table([headings, *cells], left=left) if rows else []
+
+
 def paragraph(text: str, mark: str = "") -> list[str]:
     first = f"  {mark} " if mark else "  "
     return textwrap.wrap(text, WIDTH, initial_indent=first, subsequent_indent=" " * len(first))
@@ -47,3 +55,13 @@ def count(value: float, *, at_least: bool = False) -> str:
 
 def ensemble_name(k: int, p: float, heuristic: str) -> str:
     return (f"{k}-SAT" if p == 1 else f"{k - 1}+p-SAT, p {p:.10g}") + f", {heuristic}"
+
+
+def printable(text: str) -> str:
+    """A user's text without the control characters that a terminal would obey."""
+    return "".join(character if character.isprintable() else "?" for character in text)
+
+
+def short_name(name: str) -> str:
+    """The end of a long path tells more than its start."""
+    return printable(name if len(name) <= _LONGEST_NAME else "..." + name[3 - _LONGEST_NAME :])

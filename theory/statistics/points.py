@@ -14,7 +14,7 @@ from gucsat.theory.statistics.variance import VarianceSplit, variance_split
 
 @dataclass(frozen=True, kw_only=True)
 class SampleStatistics(Sizes):
-    """`censored` searches ran out of budget, and make the sizes lower bounds.
+    """`censored` searches ran out of nodes, the first at `budget`, and make the sizes lower bounds.
 
     `missing` searches are absent although later ones are present, as while a job runs.
     """
@@ -26,6 +26,7 @@ class SampleStatistics(Sizes):
     censored: int
     missing: int
     lower_bound: bool
+    budget: int | None
     restarts: Restarts | None
 
 
@@ -71,6 +72,7 @@ def _shared(sample: Sample) -> dict[str, Any]:
         "censored": int(searches.censored.sum()),
         "missing": searches.missing,
         "lower_bound": searches.lowest_budget is not None,
+        "budget": searches.lowest_budget,
     }
 
 

@@ -12,9 +12,13 @@ from gucsat.theory.statistics.fits import Extrapolation, extrapolate, power_law_
 from gucsat.theory.statistics.measured import Measured
 from gucsat.theory.statistics.points import PointStatistics
 
+# The fields of a Series that are extrapolations.
+EXTRAPOLATED = ("typical", "annealed", "gap", "typical_refuted", "height", "g_p", "g_alpha", "g_t", "gamma")
 _OMEGA_FORMS = ("linear", "quadratic", "saddle", "saddle-quadratic")
 _LEAST_INSTANCES = 5
 _MOST_CENSORED = 0.01
+# Below it the first descent outweighs the tree, which none of the forms allows for.
+_LEAST_UPPER_SAT_N = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +47,11 @@ class Series:
     gamma: Extrapolation | None
     width_exponent: Measured | None
 
+    @property
+    def refutes(self) -> bool:
+        """Whether refutations are common enough to describe the ensemble."""
+        return self.points[-1].refuted >= 0.1 * self.points[-1].instances
+
 
 def series_of(points: Iterable[PointStatistics]) -> tuple[Series, ...]:
     """A point belongs to the series of each (alpha, p) that its rows give."""
@@ -56,11 +65,28 @@ def series_of(points: Iterable[PointStatistics]) -> tuple[Series, ...]:
     )
 
 
+def predicted(prediction: Prediction, quantity: str) -> float | None:
+    """The theory's value for a limit. Omega is the exact one or, where that has no halt, the linear."""
+    if quantity in ("gamma", "curvature"):
+        return getattr(prediction, quantity)
+    if quantity.startswith("g_"):
+        return getattr(prediction.g, quantity.removeprefix("g_")) if prediction.g else None
+    # Below the threshold, rare instances that the theory leaves out rule the mean and the refutations.
+    of_omega = (
+        ("typical", "annealed", "typical_refuted", "height") if prediction.regime == "unsat" else ("typical",)
+    )
+    if quantity in of_omega and prediction.omega:
+        return prediction.omega.exact or prediction.omega.linear
+    return None
+
+
 def _series(prediction: Prediction, points: Sequence[PointStatistics]) -> Series:
     typical_form, annealed_form = _papers_forms(points[-1])
     doubts = _named("the mean rests on few searches", [point for point in points if point.tail.rests_on_few])
-    typical = _limit(points, lambda point: point.typical, _starting_with(typical_form))
-    annealed = _limit(points, lambda point: point.annealed, _starting_with(annealed_form), doubts)
+    small = [point for point in points if prediction.regime == "upper-sat" and point.n < _LEAST_UPPER_SAT_N]
+    early = _named("the fit runs low, since trees are still tiny", small)
+    typical = _limit(points, lambda point: point.typical, _starting_with(typical_form), early)
+    annealed = _limit(points, lambda point: point.annealed, _starting_with(annealed_form), early + doubts)
     gap = _limit(points, lambda point: point.gap, ("linear", "quadratic"), doubts)
     assert typical and annealed and gap
     refuted = _limit(
@@ -131,7 +157,7 @@ def _limit(
     doubts: Sequence[str] = (),
     count: Callable[[PointStatistics], int] = lambda point: point.instances,
 ) -> Extrapolation | None:
-    """`count` gives the instances behind a value: too few, and its error is itself too uncertain to weigh it."""
+    """`count` gives the instances behind a value: with too few, its error is too uncertain to weigh it."""
     measured = [(point, value) for point in points if (value := quantity(point))]
     if not measured:
         return None

@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gucsat.core.errors import InputError
 from gucsat.theory.statistics.measured import Floats, Measured, mean_of, standard_error
 from gucsat.theory.statistics.sample import Searches
 from gucsat.theory.statistics.tails import Tail, mean_interval, tail_of
 
-QUANTILE_LEVELS = (0.0, 0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999, 1.0)
+QUANTILE_LEVELS = (0.0, 0.1, 0.5, 0.9, 0.99, 1.0)
 _MOST_BINS = 50
 
 
@@ -34,7 +33,10 @@ class Distribution:
 
 @dataclass(frozen=True, kw_only=True)
 class Sizes:
-    """`typical`, `annealed`, `gap` and `width` (the standard deviation) describe log2 Q / n."""
+    """`typical`, `annealed`, `gap` and `width` (the standard deviation) describe log2 Q / n.
+
+    `annealed_interval` has a confidence of 95%, and no upper end if any search is censored.
+    """
 
     typical: Measured
     annealed: Measured
@@ -49,9 +51,7 @@ class Sizes:
     tail: Tail
 
     def quantile(self, level: float) -> Quantile:
-        """One of `quantiles`."""
-        if level not in QUANTILE_LEVELS:
-            raise InputError(f"level must be one of {', '.join(map(str, QUANTILE_LEVELS))}, not {level!r}.")
+        """`level` is one of QUANTILE_LEVELS."""
         return self.quantiles[QUANTILE_LEVELS.index(level)]
 
 
@@ -63,6 +63,8 @@ def sizes_of(searches: Searches, n: int) -> Sizes:
     slope = 1 / (mean.value * math.log(2))
     annealed = Measured(math.log2(mean.value), mean.scaled(slope).error)
     interval = mean_interval(nodes)
+    if interval and searches.lowest_budget is not None:
+        interval = interval[0], math.inf
     width, skewness = _moments(searches, typical.value)
     return Sizes(
         typical=typical.scaled(1 / n),

@@ -7,10 +7,11 @@ import numpy as np
 
 from gucsat.theory.statistics.measured import Floats
 
-Z95 = 1.959964
-# Chosen on synthetic data, so that intervals without the flag keep their coverage (benchmarks/coverage.py).
-LEAST_EFFECTIVE_SIZE = 30
-STEEPEST_SHAPE = 0.5
+# Chosen on synthetic data, so that intervals without the flag keep their coverage (docs/analysis.md).
+_LEAST_INSTANCES = 10
+_LEAST_EFFECTIVE_SIZE = 30
+_EVEN_SHARE = 0.7
+_HEAVIEST_SHAPE = 0.6
 _LEAST_EXCESSES = 10
 
 
@@ -30,21 +31,36 @@ class Tail:
 
 
 def tail_of(sizes: Floats) -> Tail:
-    """`sizes` are positive and independent."""
+    """`sizes` are independent, and at least 1."""
     count, total = len(sizes), float(sizes.sum())
     tail_count = min(count // 5, int(3 * math.sqrt(count)))
     top_count = max(count // 100, 1)
     cut = count - max(tail_count + 1, top_count)
     largest = np.sort(np.partition(sizes, cut)[cut:])
-    effective_size = total**2 / float(sizes @ sizes)
-    shape = _pareto_shape(largest[-tail_count - 1 :] - largest[-tail_count - 1])
+    effective_size = total**2 / float(np.square(sizes).sum())
+    tail = largest[-tail_count - 1 :]
+    shape = _pareto_shape(tail - tail[0])
+    uneven = effective_size < min(_LEAST_EFFECTIVE_SIZE, _EVEN_SHARE * count)
     return Tail(
         largest_share=float(largest[-1]) / total,
         top_percent_share=float(largest[-top_count:].sum()) / total,
         effective_size=effective_size,
         shape=shape,
-        rests_on_few=effective_size < LEAST_EFFECTIVE_SIZE or (shape is not None and shape > STEEPEST_SHAPE),
+        rests_on_few=count < _LEAST_INSTANCES or uneven or _highest_shape(tail, shape) > _HEAVIEST_SHAPE,
     )
+
+
+def _highest_shape(tail: Floats, shape: float | None) -> float:
+    """An upper limit of the shape: a sample that missed its rare giants looks tamer than its law is.
+
+    Hill's estimate is steady but runs high on tails that are not powers, while the fitted one is fair but
+    noisy. The lower of their two limits serves.
+    """
+    from scipy.special import gammaincinv
+
+    count = len(tail) - 1
+    hill = float(np.log(tail[1:] / tail[0]).sum() / gammaincinv(count, 0.025))
+    return hill if shape is None else min(hill, shape + (1 + max(shape, 0)) * 2 / math.sqrt(count))
 
 
 def _pareto_shape(excesses: Floats) -> float | None:
@@ -66,17 +82,20 @@ def _pareto_shape(excesses: Floats) -> float | None:
 
 def mean_interval(sizes: Floats) -> tuple[float, float] | None:
     """A 95% interval for the mean, by Hall's transformation, which allows for skew: it reaches further up."""
+    from scipy.special import stdtrit
+
     if (count := len(sizes)) < 2:
         return None
     mean, deviation = float(sizes.mean()), float(sizes.std(ddof=1))
     if deviation <= 1e-12 * mean:
         return mean, mean
     scores = (sizes - mean) / deviation
-    skew = float((scores * scores) @ scores) / count**1.5
+    skew = float((scores * scores * scores).sum()) / count**1.5
 
     def limit(z: float) -> float:
         shifted = z - skew / 6
         t = 3 * (math.cbrt(1 + skew * shifted) - 1) / skew if abs(skew) > 1e-9 else shifted
         return mean - t * deviation / math.sqrt(count)
 
-    return max(limit(Z95), float(sizes.min())), limit(-Z95)
+    z = float(stdtrit(count - 1, 0.975))
+    return max(limit(z), 1.0), limit(-z)

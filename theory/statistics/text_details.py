@@ -2,14 +2,9 @@
 
 from collections.abc import Sequence
 
-from gucsat.theory.statistics.export import printable
-from gucsat.theory.statistics.fits import Extrapolation
 from gucsat.theory.statistics.layout import ABSENT, count, paragraph, shown, table
-from gucsat.theory.statistics.points import FormulaStatistics, SampleStatistics
-from gucsat.theory.statistics.series import Series
-
-_BAR_WIDTH = 40
-_MOST_BARS = 12
+from gucsat.theory.statistics.points import SampleStatistics
+from gucsat.theory.statistics.series import EXTRAPOLATED, Series, predicted
 
 
 def series(series: Series) -> list[list[str]]:
@@ -37,12 +32,12 @@ def _quantiles(samples: Sequence[SampleStatistics]) -> list[list[str]]:
 
 
 def _tails(samples: Sequence[SampleStatistics]) -> list[list[str]]:
-    rows = [["n", "width", "skew", "95% interval", "largest", "top 1%", "effective", "shape"]]
+    rows = [["n", "width", "skew", "annealed, 95%", "largest", "top 1%", "effective", "shape"]]
     for each in samples:
         tail, interval = each.tail, each.annealed_interval
         spread = [shown(each.width), shown(each.skewness, spec=".2f")]
         shares = [f"{tail.largest_share:.1%}", f"{tail.top_percent_share:.1%}", count(tail.effective_size)]
-        limits = "{:.4f}-{:.4f}".format(*interval) if interval else ABSENT
+        limits = "{:.4f} to {:.4f}".format(*interval) if interval else ABSENT
         rows.append([str(each.n), *spread, limits, *shares, shown(tail.shape, spec=".2f")])
     return rows
 
@@ -63,14 +58,14 @@ def _backtracking(series: Series) -> list[list[str]]:
 def _branches(series: Series) -> list[list[str]]:
     rows = [["n", "trees", "typical", "height", "curvature", "mean length"]]
     for point in series.points:
-        if branches := point.branches:
+        if series.refutes and (branches := point.branches):
             values = point.typical_refuted, branches.height, branches.curvature, branches.mean_length
             rows.append([str(point.n), count(branches.trees), *map(shown, values)])
     if len(rows) > 1 and series.curvature_from_nodes:
         rows.append(["from nodes", ABSENT, ABSENT, ABSENT, shown(series.curvature_from_nodes), ABSENT])
     prediction = series.prediction
     if len(rows) > 1 and prediction.curvature:
-        omega = prediction.omega.exact if prediction.omega else None
+        omega = predicted(prediction, "height")
         rows.append(
             ["theory", ABSENT, *map(shown, (omega, omega, prediction.curvature, prediction.branch_length))]
         )
@@ -79,27 +74,9 @@ def _branches(series: Series) -> list[list[str]]:
 
 def _fits(series: Series) -> list[list[str]]:
     rows = [["quantity", "form", "limit", "chi2/dof", "p-value"]]
-    for name, limit in vars(series).items():
-        for place, fit in enumerate(limit.fits if isinstance(limit, Extrapolation) else ()):
+    for name in EXTRAPOLATED:
+        limit = getattr(series, name)
+        for place, fit in enumerate(limit.fits if limit and limit.limit else ()):
             quality = [f"{fit.chi_square:.1f}/{fit.dof}", f"{fit.p_value:.2f}"]
             rows.append(["" if place else name, fit.form, shown(fit.limit), *quality])
     return rows
-
-
-def formula(formula: FormulaStatistics) -> list[str]:
-    """The distribution as bars."""
-    edges, shares = formula.distribution.edges, formula.distribution.shares
-    step = -(-len(shares) // _MOST_BARS) or 1
-    bars = [
-        (count(2 ** (edges[start] * max(formula.n, 1)) + 0.5), sum(shares[start : start + step]))
-        for start in range(0, len(shares), step)
-    ]
-    if formula.censored:
-        bars.append(("censored", formula.censored / formula.searches))
-    tallest = max(share for _, share in bars)
-    rows = [["nodes from", "share", ""]]
-    rows += [
-        [name, f"{share:.1%}", ("#" * round(_BAR_WIDTH * share / tallest)).ljust(_BAR_WIDTH)]
-        for name, share in bars
-    ]
-    return [f"{printable(formula.formula)}, {formula.heuristic}", *table(rows)]

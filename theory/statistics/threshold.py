@@ -18,7 +18,7 @@ _MOST_UNDECIDED = 0.01
 
 @dataclass(frozen=True, kw_only=True)
 class Threshold:
-    """P(sat) crosses 1/2 `between` two measured ratios. `alpha` is None if they are too far apart to say where."""
+    """P(sat) crosses 1/2 `between` two measured ratios. `alpha` is None if they are too far apart."""
 
     n: int
     p: float

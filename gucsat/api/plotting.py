@@ -1,0 +1,114 @@
+"""`gucsat.plot`."""
+
+import inspect
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+from gucsat.core.ensemble import checked_alpha, checked_k, checked_n, checked_p
+from gucsat.core.errors import InputError
+from gucsat.core.folder import PathLike
+from gucsat.core.job import checked_heuristic
+from gucsat.core.values import Number, Numbers, axis, choice
+from gucsat.studies.figures import files
+from gucsat.studies.figures.registry import FIGURES
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SELECTORS: dict[str, Callable[[Any], Any]] = {
+    "n": checked_n,
+    "alpha": checked_alpha,
+    "p": checked_p,
+    "k": checked_k,
+    "heuristic": checked_heuristic,
+}
+
+
+def plot(
+    figure: str,
+    /,
+    *results: Any,
+    out: PathLike | None = None,
+    n: Numbers | None = None,
+    alpha: Numbers | None = None,
+    p: Numbers | None = None,
+    k: Numbers | None = None,
+    heuristic: str | None = None,
+    formula: str | None = None,
+    seed: Number | None = None,
+    instance: Number | None = None,
+    run: Number | None = None,
+    max_nodes: Number | None = None,
+) -> "Figure":
+    """Draws one of the figures of docs/figures.md, and with `out` saves it as PNG, SVG or PDF.
+
+    A figure of results takes what `gucsat.analyze` takes or returns. There `n`, `alpha`, `p`, `k` and
+    `heuristic` select among the ensembles, and `formula` among the user's formulas, by a part of the name.
+
+    A figure of theory takes no results, and `alpha` and `p` say where it starts. With `n`, the phase diagram
+    also shows the search that `seed`, `instance` and `run` name, within a budget of `max_nodes`.
+    """
+    name = choice("The figure", figure, tuple(FIGURES))
+    entry = FIGURES[name]
+    if out is not None:
+        files.format_of(out)
+    options = {"n": n, "alpha": alpha, "p": p, "k": k, "heuristic": heuristic, "formula": formula}
+    options |= {"seed": seed, "instance": instance, "run": run, "max_nodes": max_nodes}
+    given = {option: value for option, value in options.items() if value is not None}
+    draw = entry.function()
+    if entry.shows == "theory":
+        if results:
+            raise InputError(f"The figure {name} shows theory and takes no results. Leave them out.")
+        _refuse_others(name, given, inspect.signature(draw).parameters)
+        if n is None and (of_search := given.keys() - {"alpha", "p"}):
+            raise InputError(f"{_flag(min(of_search))} describes a search to replay. Give its --n too.")
+        drawn = draw(**given)
+    else:
+        if not results:
+            raise InputError(f"The figure {name} shows results. Name the --out folder of `gucsat run`.")
+        with_formulas = entry.shows == "ensembles and formulas"
+        _refuse_others(name, given, [*_SELECTORS, *["formula"] * with_formulas])
+        drawn = draw(_selected(results, given, with_formulas))
+    if out is not None:
+        files.save(drawn, out)
+    return drawn
+
+
+def _flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def _refuse_others(name: str, given: Iterable[str], taken: Iterable[str]) -> None:
+    if others := set(given) - set(taken):
+        offer = ", ".join(map(_flag, taken)) or "no options"
+        raise InputError(f"The figure {name} has no use for {_flag(min(others))}. It takes {offer}.")
+
+
+def _selected(results: tuple[Any, ...], given: dict[str, Any], with_formulas: bool) -> list[Any]:
+    from gucsat.api.analysis import findings_of
+    from gucsat.theory.statistics.series import series_of
+
+    wanted = {name: axis(name, given[name], check) for name, check in _SELECTORS.items() if name in given}
+    found = findings_of(results)
+    # Fits are made again from the chosen sizes alone.
+    series = series_of(point for point in found.points if point.n in wanted.get("n", [point.n]))
+    subjects: list[Any] = [*series, *(found.formulas if with_formulas else ())]
+    if "formula" in given:
+        subjects = [each for each in found.formulas if str(given["formula"]) in each.formula]
+        if not subjects:
+            raise InputError(f"No formula in the results has {given['formula']!r} in its name.")
+    for name, values in wanted.items():
+        present = [_values(each, name) for each in subjects]
+        subjects = [each for each, own in zip(subjects, present, strict=True) if own & set(values)]
+        if not subjects:
+            held = {point.n for point in found.points} if name == "n" else set().union(*present)
+            raise InputError(
+                f"The selected results have no {name} = {', '.join(map(str, values))}. "
+                f"They have {', '.join(map(str, sorted(held)[:30])) or 'none'}."
+            )
+    return subjects
+
+
+def _values(subject: Any, name: str) -> set[Any]:
+    holders = getattr(subject, "points", [subject]) if name == "n" else [subject]
+    return {getattr(each, name) for each in holders if hasattr(each, name)}

@@ -1,0 +1,40 @@
+"""Figures as PNG, SVG or PDF. The same figure gives the same bytes."""
+
+import io
+import os
+import warnings
+from pathlib import Path
+
+from matplotlib import style
+from matplotlib.figure import Figure
+
+from gucsat.core.errors import InputError
+from gucsat.core.folder import PathLike
+from gucsat.service.files import write_atomically
+from gucsat.studies.figures.style import DPI
+
+# Each format, with the metadata that leaves the date out of it.
+_FORMATS: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def format_of(path: PathLike) -> str:
+    """Refuses a path that cannot take a figure, before any work is done."""
+    suffix = Path(path).suffix.lower().removeprefix(".")
+    if suffix not in _FORMATS or os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where access is denied)
+        raise InputError(f"The figure's file must end in .png, .svg or .pdf, and not be a folder: {path}.")
+    return suffix
+
+
+def render(figure: Figure, file_format: str) -> bytes:
+    content = io.BytesIO()
+    # Journals refuse the Type 3 fonts that Matplotlib embeds by default.
+    settings = {"svg.hashsalt": "gucsat", "pdf.fonttype": 42}
+    with style.context(["default", settings]), warnings.catch_warnings():
+        # A formula's name may have letters that the font lacks; the boxes drawn for them say so.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(content, format=file_format, dpi=DPI, metadata=_FORMATS[file_format])
+    return content.getvalue()
+
+
+def save(figure: Figure, path: PathLike) -> None:
+    write_atomically(Path(path), render(figure, format_of(path)))

@@ -1,0 +1,114 @@
+"""What the figures of results share: their panels, titles and error bars."""
+
+import math
+import warnings
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import Any, TypeVar
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+from gucsat.core.errors import GucsatWarning, InputError
+from gucsat.studies.figures.style import literal, new_figure, shades
+from gucsat.theory.statistics.layout import ensemble_name, short_name
+from gucsat.theory.statistics.measured import Measured
+from gucsat.theory.statistics.points import FormulaStatistics, PointStatistics, SampleStatistics
+from gucsat.theory.statistics.series import Series
+
+ALPHA = r"$\alpha$, clauses per variable"
+OMEGA = r"$\omega$, bits per variable"
+MOST_PANELS = 6
+MOST_ROWS = 4
+_MOST_CURVES = 8
+_Item = TypeVar("_Item")
+
+
+def shown_of(items: Sequence[_Item], most: int, need: str) -> list[_Item]:
+    """Those that get a panel. `need` says what the results lack if there are none."""
+    if not items:
+        raise InputError(f"This figure needs {need}, and the results have none.")
+    if len(items) > most:
+        warnings.warn(
+            f"The figure shows {most} of {len(items)} ensembles or formulas. "
+            "Choose with --alpha, --p, --k, --heuristic or --formula.",
+            GucsatWarning,
+            stacklevel=2,
+        )
+    return _evenly(items, most)
+
+
+def _evenly(items: Sequence[_Item], most: int) -> list[_Item]:
+    return [
+        items[place] for place in np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)
+    ]
+
+
+def coloured(items: Sequence[_Item]) -> list[tuple[_Item, str]]:
+    """A shade for each size. Of very many sizes, as many as can be told apart."""
+    items = _evenly(items, _MOST_CURVES)
+    return list(zip(items, shades(len(items)), strict=True))
+
+
+def panel_grid(count: int) -> tuple[Figure, list[Axes]]:
+    columns = 2 if count == 4 else min(count, 3)
+    figure, panels = new_figure(math.ceil(count / columns), columns)
+    for spare in panels[count:]:
+        spare.remove()
+    return figure, panels[:count]
+
+
+def families(series: Iterable[Series]) -> list[list[Series]]:
+    """The series that differ in alpha alone, in its order."""
+    ordered = sorted(series, key=lambda each: (each.heuristic, each.k, each.p, each.alpha))
+    return [list(group) for _, group in groupby(ordered, key=lambda each: (each.heuristic, each.k, each.p))]
+
+
+def family_title(series: Series) -> str:
+    return ensemble_name(series.k, series.p, series.heuristic)
+
+
+def title(subject: Series | FormulaStatistics) -> str:
+    if isinstance(subject, Series):
+        return rf"{family_title(subject)}, $\alpha$ = {subject.alpha:.10g}"
+    return f"{literal(short_name(subject.formula))}, {subject.heuristic}"
+
+
+def samples_of(subject: Series | FormulaStatistics) -> Sequence[PointStatistics | FormulaStatistics]:
+    return subject.points if isinstance(subject, Series) else [subject]
+
+
+def size_label(sample: SampleStatistics) -> str:
+    name = f"{sample.searches:,} runs" if isinstance(sample, FormulaStatistics) else f"$n$ = {sample.n:,}"
+    return name + (f", {100 * sample.censored / sample.searches:.2g}% censored" if sample.censored else "")
+
+
+def error_bars(axes: Axes, x: Sequence[float], values: Sequence[Measured], **look: Any) -> None:
+    look = {"marker": "o", "ls": "none", "elinewidth": 1} | look
+    axes.errorbar(x, [each.value for each in values], [each.error or 0 for each in values], **look)
+
+
+def mark_bounds(axes: Axes, x: Sequence[float], y: Sequence[float]) -> None:
+    """An arrow above each value that censoring has made a lower bound."""
+    if len(x):
+        label = None if "lower bound" in axes.get_legend_handles_labels()[1] else "lower bound"
+        arrow = [(0, 0.3), (0, 1), (-0.15, 0.75), (0, 1), (0.15, 0.75), (0, 1), (0, 0.3)]
+        axes.plot(x, y, ls="none", marker=arrow, ms=22, mew=0.8, color="black", mfc="none", label=label)
+
+
+def plain_log_x(axes: Axes) -> None:
+    """A logarithmic axis of sizes, which often span less than a decade."""
+    axes.set_xscale("log")
+    low, high = axes.get_xlim()
+    steps = (1, 1.5, 2, 3, 5, 7) if high < 12 * low else (1, 3) if high < 1000 * low else (1,)
+    axes.xaxis.set_major_locator(LogLocator(subs=steps))
+    if high < 1e6:
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def legend(axes: Axes, **options: Any) -> None:
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(**options)
