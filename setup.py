@@ -42,11 +42,20 @@ def engine(vector_width: str) -> Extension:
     )
 
 
+GPU_EMULATION = Extension(
+    "gucsat.gpu._emulation",
+    sources=["gpu/emulation.cpp"],
+    depends=sorted(map(str, [*Path("gpu").glob("*.h"), *Path("gpu").glob("*.cu")])),
+    extra_compile_args=FLAGS,
+    language="c++",
+)
+
+
 if __name__ == "__main__":
     setup(
         package_dir=ROOTS,
         packages=[*ROOTS, *(f"{name}.{sub}" for name, root in ROOTS.items() for sub in find_packages(root))],
         package_data={"": ["py.typed", "*.h", "*.cu", "*.cpp", "*.csv", "*.json", "*.html", "*.css", "*.j2"]},
-        ext_modules=[engine(vector_width) for vector_width in BUILDS],
+        ext_modules=[*map(engine, BUILDS), GPU_EMULATION],
         cmdclass={"build_ext": BuildEachApart},
     )

@@ -1,7 +1,7 @@
 // The lane kernel: one search of the contract, as a resumable state machine over an explicit stack.
 //
-// NVRTC and the host compiler both build this header, so it includes nothing. Its arrays are a
-// template parameter: plain on a CPU, interleaved by lane on a GPU.
+// NVRTC and the host compiler both build this header, so it includes no system header. Its arrays
+// are a template parameter: plain on a CPU, interleaved by lane on a GPU.
 //
 // Propagation reads values only. Each literal lists its clauses with two of their other literals, so
 // an edge that ends in a contradiction leaves nothing to undo but values. Only on an edge that
@@ -9,160 +9,10 @@
 #ifndef GUCSAT_LANE_H
 #define GUCSAT_LANE_H
 
-#ifdef __CUDACC__
-#define GUCSAT_FN __device__ __forceinline__
-#else
-#define GUCSAT_FN inline __attribute__((always_inline))
-#endif
+#include "lane_formula.h"
+#include "lane_sets.h"
 
 namespace gucsat {
-
-using u8 = unsigned char;
-using u32 = unsigned int;
-using u64 = unsigned long long;
-using i64 = long long;
-
-// ---- Random numbers ----
-
-GUCSAT_FN u64 mix(u64 z) {
-  z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9ULL;
-  z = (z ^ (z >> 27)) * 0x94D049BB133111EBULL;
-  return z ^ (z >> 31);
-}
-
-GUCSAT_FN u64 draw(u64 key, u64 index) { return mix(key + (index + 1) * 0x9E3779B97F4A7C15ULL); }
-
-// The top of the exact product, from halves so that no 128-bit type is needed.
-GUCSAT_FN u32 below(u64 x, u32 bound) {
-  return static_cast<u32>(((x >> 32) * bound + (((x & 0xFFFFFFFFULL) * bound) >> 32)) >> 32);
-}
-
-// ---- Bits ----
-
-GUCSAT_FN u32 count_bits(u64 word) {
-#if defined(__CUDACC__)
-  return __popcll(word);
-#elif defined(__x86_64__) && !defined(__POPCNT__)
-  // Here the builtin would be a library call.
-  word -= (word >> 1) & 0x5555555555555555ULL;
-  word = (word & 0x3333333333333333ULL) + ((word >> 2) & 0x3333333333333333ULL);
-  return static_cast<u32>((((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL) >> 56);
-#else
-  return __builtin_popcountll(word);
-#endif
-}
-
-// The position of the set bit that has `rank` set bits below it.
-GUCSAT_FN u32 select_bit(u64 word, u32 rank) {
-#if defined(__CUDACC__)
-  for (; rank; --rank) word &= word - 1;
-  return __ffsll(static_cast<i64>(word)) - 1;
-#elif defined(__BMI2__)
-  return __builtin_ctzll(__builtin_ia32_pdep_di(1ULL << rank, word));
-#else
-  for (; rank; --rank) word &= word - 1;
-  return __builtin_ctzll(word);
-#endif
-}
-
-// ---- Formulas ----
-
-// A literal is 2 * variable + negated, for variables 1 to n. Variable 0 is a constant.
-constexpr u32 kFalseLiteral = 0;
-
-// A clause that holds a literal, and two of its other literals, padded with kFalseLiteral.
-struct Occurrence {
-  u32 clause, first, second;
-};
-
-template <template <class> class Array>
-struct Formula {
-  u32 variables, clauses, max_width;
-  Array<u32> clause_starts;       // clauses + 1
-  Array<u32> literals;            // one for each literal of each clause
-  Array<u32> occurrence_starts;   // 2 * variables + 3, by literal
-  Array<Occurrence> occurrences;  // as many as literals
-};
-
-// ---- Sets with selection by rank ----
-
-// Items are filed in numbered sets: a bit for each item, and counts over blocks and groups of blocks,
-// so that a change costs O(1) and a selection stays cheap among millions. Set 0 means "in none".
-template <template <class> class Array>
-struct RankedSets {
-  static constexpr u32 kWordShift = 6, kBlockShift = 10, kGroupShift = 15;
-
-  u32 items, sets;
-  Array<u8> set_of;         // items
-  Array<u64> words;         // sets * spans(items, kWordShift)
-  Array<u32> block_counts;  // sets * spans(items, kBlockShift)
-  Array<u32> group_counts;  // sets * spans(items, kGroupShift)
-
-  static GUCSAT_FN u32 spans(u32 items, u32 shift) { return (items >> shift) + 1; }
-
-  // Files an item for the first time. Items come in increasing order, from 0.
-  GUCSAT_FN void add(u32 item, u32 set) {
-    if (item % (1 << kWordShift) == 0) clear_spans_from(item);
-    set_of[item] = static_cast<u8>(set);
-    toggle(item, set, 1);
-  }
-
-  GUCSAT_FN void move(u32 item, u32 set) {
-    const u32 old = set_of[item];
-    set_of[item] = static_cast<u8>(set);
-    toggle(item, old, ~0U);
-    toggle(item, set, 1);
-  }
-
-  GUCSAT_FN u32 size(u32 set) const {
-    u32 total = 0;
-    for (u32 group = 0; group << kGroupShift < items; ++group) total += group_counts[group * sets + set];
-    return total;
-  }
-
-  GUCSAT_FN u32 select(u32 set, u32 rank) const {
-    u32 at = 0;
-    for (u32 count; rank >= (count = group_counts[at * sets + set]); ++at) rank -= count;
-    at <<= kGroupShift - kBlockShift;
-    for (u32 count; rank >= (count = block_counts[at * sets + set]); ++at) rank -= count;
-    at <<= kBlockShift - kWordShift;
-    for (u32 count; rank >= (count = count_bits(words[at * sets + set])); ++at) rank -= count;
-    return (at << kWordShift) + select_bit(words[at * sets + set], rank);
-  }
-
-  // The first member of `set` that is not below `from`, or `items` if there is none.
-  GUCSAT_FN u32 next(u32 set, u32 from) const {
-    for (; from < items; from = (from | 63) + 1) {
-      const u64 rest = words[(from >> kWordShift) * sets + set] >> (from % 64);
-      if (rest) return from + select_bit(rest, 0);
-    }
-    return items;
-  }
-
- private:
-  GUCSAT_FN void toggle(u32 item, u32 set, u32 change) {
-    words[(item >> kWordShift) * sets + set] ^= 1ULL << (item % 64);
-    block_counts[(item >> kBlockShift) * sets + set] += change;
-    group_counts[(item >> kGroupShift) * sets + set] += change;
-  }
-
-  GUCSAT_FN void clear_spans_from(u32 item) {
-    for (u32 set = 0; set < sets; ++set) {
-      words[(item >> kWordShift) * sets + set] = 0;
-      if (item % (1 << kBlockShift) == 0) block_counts[(item >> kBlockShift) * sets + set] = 0;
-      if (item % (1 << kGroupShift) == 0) group_counts[(item >> kGroupShift) * sets + set] = 0;
-    }
-  }
-};
-
-// Live clauses are filed in the set of their width; the widest set also holds all wider ones.
-constexpr u32 kWidestSet = 16;
-
-GUCSAT_FN u32 clause_set_count(u32 max_width) {
-  return 1 + (max_width < 3 ? 3 : max_width < kWidestSet ? max_width : kWidestSet);
-}
-
-// ---- The search ----
 
 enum Heuristic : u32 { kGuc, kUc, kMoms, kLex };
 
@@ -194,7 +44,7 @@ struct Frame {
 
 // The scalars of a lane. With its arrays, they are all that a search needs in order to go on.
 struct LaneState {
-  u64 key;               // of the current branch
+  u64 key;  // of the current branch
   u64 root_key;
   i64 nodes, conflicts;  // met at or below the floor
   u64 work;              // about one for each clause or literal touched: what bounds a call
@@ -211,11 +61,11 @@ struct LaneState {
 // Between any two steps, the open branches are, from left to right: the first max(depth, floor) of
 // `turns`; then the sibling at each level from depth - 1 up to the floor whose turn is 0. The
 // shallowest of them is given away by raising the floor past its level.
-template <template <class> class Array>
+template <template <class> class Array, template <class> class FormulaArray = Array>
 struct Lane : LaneState {
   static constexpr u32 kSetupChunk = 64;
 
-  Formula<Array> formula;
+  Formula<FormulaArray> formula;
   Heuristic heuristic;
   Array<u8> values;                  // 2 * variables + 2, by literal
   Array<u32> trail;                  // variables
@@ -383,7 +233,8 @@ struct Lane : LaneState {
     if (ranks_variables()) free_variables.move(variable - 1, positive_value == kFree);
     for (u32 i = begin; i < end; ++i) {
       const Occurrence other = formula.occurrences[i];
-      const u32 sum = (i < negated ? positive_value : negated_value) + values[other.first] + values[other.second];
+      const u32 sum =
+          (i < negated ? positive_value : negated_value) + values[other.first] + values[other.second];
       u32 set = sum < kTrue ? sum : 0;
       if (formula.max_width > 3 && sum < kTrue) set = set_of_width(live_width(other.clause));
       by_width.move(other.clause, set);

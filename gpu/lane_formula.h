@@ -1,11 +1,30 @@
-// Builds what a lane searches: the clauses of a random formula, and occurrence lists.
+// What a lane searches, and how it is built: the clauses of a random formula, and occurrence lists.
 //
-// It includes nothing, and goes after lane.h. Each function does one clause or one literal, so that
-// the caller can bound its work.
+// Each function does one clause or one literal, so that the caller can bound its work or spread it
+// over threads.
 #ifndef GUCSAT_LANE_FORMULA_H
 #define GUCSAT_LANE_FORMULA_H
 
+#include "lane_basics.h"
+
 namespace gucsat {
+
+// A literal is 2 * variable + negated, for variables 1 to n. Variable 0 is a constant.
+constexpr u32 kFalseLiteral = 0;
+
+// A clause that holds a literal, and two of its other literals, padded with kFalseLiteral.
+struct Occurrence {
+  u32 clause, first, second;
+};
+
+template <template <class> class Array>
+struct Formula {
+  u32 variables, clauses, max_width;
+  Array<u32> clause_starts;       // clauses + 1
+  Array<u32> literals;            // one for each literal of each clause
+  Array<u32> occurrence_starts;   // 2 * variables + 3, by literal
+  Array<Occurrence> occurrences;  // as many as literals
+};
 
 GUCSAT_FN u64 clauses_key_of(u64 ensemble_key, u64 instance) { return draw(draw(ensemble_key, instance), 0); }
 

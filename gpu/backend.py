@@ -1,0 +1,83 @@
+"""What the rest of gucsat asks of this package. Importing it loads neither CuPy nor the driver."""
+
+import warnings
+from typing import TYPE_CHECKING
+
+from gucsat.core.ensemble import Ensemble
+from gucsat.core.errors import BackendError, GucsatWarning
+from gucsat.core.formula import Formula
+from gucsat.core.job import Job
+
+if TYPE_CHECKING:
+    from gucsat.gpu.driver import GpuBackend
+
+# Starting CUDA and checking a device take seconds, in which a CPU visits about this many nodes.
+_LEAST_NODES = 10**7
+# A lane is far slower than a core. A point needs many searches, or trees large enough to share out.
+_LEAST_SEARCHES, _LEAST_SHARED_NODES = 4096, 10**6
+# Past this, a device's memory holds too few lanes.
+_MOST_LITERALS = 200_000
+
+
+def worth_a_gpu(job: Job) -> bool:
+    """Whether `--backend auto` should look for a GPU."""
+    if job.population is not None:
+        return False
+    searches, total = job.samples * job.runs, 0.0
+    for source in job.sources:
+        literals = source.literal_count if isinstance(source, Ensemble) else len(source.literals)
+        nodes = min(job.max_nodes, _rough_nodes(source))
+        if literals + source.n <= _MOST_LITERALS and (
+            searches >= _LEAST_SEARCHES or nodes >= _LEAST_SHARED_NODES
+        ):
+            total += searches * nodes
+    return total >= _LEAST_NODES
+
+
+def _rough_nodes(source: Ensemble | Formula) -> float:
+    """An order of magnitude for random 3-SAT, and one descent for all else."""
+    if not isinstance(source, Ensemble) or (source.k, source.p) != (3, 1) or source.alpha <= 3:
+        return source.n
+    # The exponent rises from 0 at ratio 3 to the threshold, and then falls as 1 / alpha.
+    omega = min(0.06 * (source.alpha - 3), 0.3 / source.alpha)
+    return source.n + 10 * 2 ** min(omega * source.n, 64)
+
+
+def device_backends() -> list["GpuBackend"]:
+    """One for each GPU that gives the known answers. Any other is left out, with a warning."""
+    from gucsat.gpu import cuda
+
+    cupy = cuda.load_cupy()
+    count = cuda.device_count(cupy)
+    cuda.nvrtc_version(cupy)
+    backends, refusals = [], []
+    for index in range(count):
+        try:
+            backends.append(device_backend(index))
+        except BackendError as error:
+            refusals.append(str(error))
+    if not backends:
+        raise BackendError("\n".join(refusals))
+    for refusal in refusals:
+        warnings.warn(f"A GPU is left out. {refusal}", GucsatWarning, stacklevel=2)
+    return backends
+
+
+def device_backend(index: int) -> "GpuBackend":
+    from gucsat.gpu import cuda
+    from gucsat.gpu.driver import GpuBackend
+    from gucsat.gpu.known_answers import check_device
+
+    try:
+        device = cuda.CudaDevice(cuda.load_cupy(), index)
+    except MemoryError as error:
+        raise BackendError(f"GPU {index} has no free memory. See in nvidia-smi what holds it.") from error
+    check_device(device)
+    return GpuBackend("gpu", device)
+
+
+def emulated_backend() -> "GpuBackend":
+    from gucsat.gpu.driver import GpuBackend
+    from gucsat.gpu.emulation import EmulatedDevice
+
+    return GpuBackend("gpu-emulated", EmulatedDevice())
