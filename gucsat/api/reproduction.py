@@ -1,0 +1,47 @@
+"""`gucsat.reproduce`: the paper's experiments, with a verdict on each claim."""
+
+from pathlib import Path
+
+from gucsat.core.folder import PathLike
+from gucsat.core.job import checked_seed
+from gucsat.core.values import Number, choice, real_number
+from gucsat.service.display import someone_is_watching
+from gucsat.studies import reproduction
+from gucsat.studies.plans import MOST_SCALE, PRESETS, STUDIES
+from gucsat.studies.result import Reproduction
+from gucsat.studies.searching import Searcher
+
+
+def reproduce(
+    study: str,
+    /,
+    *,
+    out: PathLike,
+    preset: str = "quick",
+    scale: Number = 1,
+    seed: Number | None = None,
+    time_limit: Number | None = None,
+    backend: str = "auto",
+    workers: Number | None = None,
+    on_service: bool = False,
+    progress: bool | None = None,
+) -> Reproduction:
+    """Runs one night of "upper-sat", "unsat", "lower-sat" or "all", and writes its report in `out`.
+
+    The options are those of `gucsat reproduce` (docs/reproduce.md). Without a `seed`, an unfinished night
+    of `out` is resumed, or else a fresh seed is drawn. A disagreement is no exception: see `alarm`.
+    """
+    return reproduction.reproduce(
+        choice("study", study, (*STUDIES, "all")),
+        choice("preset", preset, PRESETS),
+        scale=real_number("scale", scale, 0, MOST_SCALE),
+        seed=None if seed is None else checked_seed(seed),
+        out=Path(out),
+        searcher=Searcher(
+            backend=backend,
+            workers=workers,
+            time_limit=time_limit,
+            on_service=on_service,
+            progress=someone_is_watching() if progress is None else progress,
+        ),
+    )

@@ -1,0 +1,50 @@
+"""`gucsat reproduce`."""
+
+import signal
+import sys
+from typing import Any
+
+import click
+
+from gucsat.cli.no_pandas import do_without_pandas
+
+# Apart from 1 and 2, so that a script can tell a disagreement from a failure.
+_EXIT_ALARM = 3
+
+
+@click.command()
+@click.argument("study", metavar="upper-sat|unsat|lower-sat|all")
+@click.option("--out", metavar="DIR", required=True, help="The folder for results, history and report.")
+@click.option("--preset", metavar="NAME", default="quick", help="quick or nightly.  [default: quick]")
+@click.option("--scale", metavar="X", default="1", help="X times the instances, and larger sizes with them.")
+@click.option("--seed", metavar="SEED", help="Repeat this night.  [default: the unfinished one, or fresh]")
+@click.option("--time-limit", metavar="SECONDS", help="Stop searching after this long, and report.")
+@click.option("--backend", metavar="NAME", default="auto", help="As for `run`.  [default: auto]")
+@click.option("--workers", metavar="W", help="Use at most W cores or GPUs.  [default: all]")
+@click.option("--on-service", is_flag=True, help="Search on the service that `submit` would use.")
+@click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
+def reproduce(study: str, quiet: bool, **options: Any) -> None:
+    """Repeat the paper's experiments and write a report.
+
+    \b
+    Examples:
+      gucsat reproduce upper-sat --out demo
+      gucsat reproduce all --preset nightly --out nights
+
+    Each run into a folder is another night, with a fresh seed, and is pooled with the earlier ones.
+    A night that was stopped is resumed. With --seed, stored searches are judged again.
+
+    The exit status is 3 if a claim disagrees, other than a known difference or a conjecture.
+    """
+    do_without_pandas()
+    from gucsat.api import reproduction
+    from gucsat.studies.report.text import as_text
+
+    # Batch systems send SIGTERM before they kill. Exiting by an exception saves the work in hand.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    result = reproduction.reproduce(study, progress=not quiet, **options)
+    # A scheduler's locale may lack Greek letters.
+    encoding = sys.stdout.encoding or "ascii"
+    click.echo(as_text(result).encode(encoding, "replace").decode(encoding))
+    if result.alarm:
+        sys.exit(_EXIT_ALARM)

@@ -1,0 +1,1 @@
+"""What a night leaves for people to read: text, Markdown, figures and one HTML page."""

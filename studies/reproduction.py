@@ -1,0 +1,166 @@
+"""One night of a study: search, measure, judge, record and report."""
+
+import shlex
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from gucsat.core.errors import InputError
+from gucsat.core.version import VERSION
+from gucsat.service.display import say
+from gucsat.studies import controls
+from gucsat.studies.claims import QUESTIONS
+from gucsat.studies.judging import claim_of, false_alarm_rate, judge
+from gucsat.studies.measuring import Measurements, measure, stored_rows
+from gucsat.studies.nights import HISTORY, Night, choose_seed, pool_nights, read_nights, save_night
+from gucsat.studies.plans import Plan, make_plan
+from gucsat.studies.report.files import REPORT, write_report
+from gucsat.studies.result import Claim, Reproduction, Size
+from gucsat.studies.searching import Searcher
+
+RESULTS = "results"
+
+
+def reproduce(
+    study: str, preset: str, *, scale: float, seed: int | None, out: Path, searcher: Searcher
+) -> Reproduction:
+    if not (jobs := make_plan(study, preset, scale=scale, seed=0).jobs):
+        raise InputError(
+            f"At scale {scale:g}, no size of the {preset} preset has enough instances. Raise it."
+        )
+    search = searcher.ready_for(jobs)
+    with _holding(out):
+        nights, now = read_nights(out, preset), datetime.now(UTC)
+        seed = choose_seed(nights, study, now) if seed is None else seed
+        fresh = Night(study=study, preset=preset, seed=seed, scale=scale, started=now, version=VERSION)
+        night = next((each for each in nights if (each.study, each.seed) == (study, seed)), fresh)
+        if searcher.progress:
+            say(f"Study {study}, preset {preset}, {'new' if night is fresh else 'earlier'} seed {seed}.")
+        plan, results = make_plan(study, preset, scale=scale, seed=seed), out / RESULTS / str(seed)
+        if not plan.is_done(rows := stored_rows(results, plan)):
+            night = _searched(night, out, lambda: search(plan.jobs, results))
+            rows = stored_rows(results, plan)
+
+        found = measure(rows)
+        before = [each for each in nights if each.started < night.started and each.seed != seed]
+        before = [each for each in before if {key.experiment for key in each.readings} & rows.keys()]
+        judged, claims = judge_night(replace(night, scale=scale, version=VERSION), plan, found, before)
+        # A night whose rows were deleted to save space keeps what it measured.
+        if judged.readings or not night.readings:
+            save_night(out, judged)
+        result = _result(judged, claims, found, [*before, judged], out)
+        write_report(result, plan, found, [*before, judged])
+        return result
+
+
+def judge_night(
+    night: Night, plan: Plan, found: Measurements, before: list[Night]
+) -> tuple[Night, tuple[Claim, ...]]:
+    """The night with its readings and verdicts, and its claims."""
+    compared = controls.against_earlier_nights(found.readings, pool_nights(before))
+    checks = [claim_of(each) for each in (controls.replay(plan, found.rows), compared) if each]
+    night = replace(night, readings=found.readings, sound=not any(check.alarm for check in checks))
+    pooled = pool_nights([*before, night])
+    claims = [
+        judge(study, each, night.readings, pooled) for study in plan.studies for each in QUESTIONS[study]()
+    ]
+    claims += checks
+    night = replace(
+        night,
+        complete=plan.is_done(found.rows),
+        verdicts={claim.id: claim.verdict for claim in claims},
+        alarms=[claim.id for claim in claims if claim.alarm],
+    )
+    return night, tuple(claims)
+
+
+@contextmanager
+def _holding(out: Path) -> Iterator[None]:
+    """Refuses a folder that holds something else or has a writer, before anything in it is changed."""
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        visible = sorted(path.name for path in out.iterdir() if not path.name.startswith("."))
+        if visible and HISTORY not in visible:
+            raise InputError(
+                f"{out} holds something else than a study, such as {visible[0]}. Name a new or empty folder."
+            )
+        (out / HISTORY).mkdir(exist_ok=True)
+        lock = FileLock(out / ".lock")
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise InputError(f"Another study is running in {out}. Wait for it, or name another folder.") from None
+    except OSError as error:
+        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"Cannot use {out} for a study: {cause}. Name another folder.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _searched(night: Night, out: Path, search: Callable[[], str]) -> Night:
+    """The seed is on record before the first search, so that a night that is killed can be resumed."""
+    save_night(out, night)
+    start = time.monotonic()
+    try:
+        night = replace(night, machine=search())
+    finally:
+        night = replace(night, seconds=night.seconds + time.monotonic() - start)
+        save_night(out, night)
+    return night
+
+
+def _result(
+    night: Night, claims: tuple[Claim, ...], found: Measurements, history: list[Night], out: Path
+) -> Reproduction:
+    scale = ["--scale", f"{night.scale:.15g}"] if night.scale != 1 else []
+    command = [
+        "gucsat",
+        "reproduce",
+        night.study,
+        "--preset",
+        night.preset,
+        *scale,
+        "--seed",
+        str(night.seed),
+    ]
+    return Reproduction(
+        study=night.study,
+        preset=night.preset,
+        scale=night.scale,
+        seed=night.seed,
+        version=night.version,
+        command=shlex.join([*command, "--out", str(out)]),
+        started=night.started.isoformat(timespec="seconds"),
+        machine=night.machine,
+        seconds=round(night.seconds, 1),
+        searches=sum(map(len, found.rows.values())),
+        complete=night.complete,
+        nights=len({each.seed for each in history if each.sound and each.readings}),
+        alarm=bool(night.alarms),
+        false_alarm_rate=false_alarm_rate(claims),
+        claims=claims,
+        sizes=_sizes(found),
+        report=out / REPORT,
+    )
+
+
+def _sizes(found: Measurements) -> tuple[Size, ...]:
+    return tuple(
+        Size(
+            n=point.n,
+            searches=point.searches,
+            censored=point.censored,
+            typical=point.typical.value,
+            typical_error=point.typical.error,
+            annealed=point.annealed.value,
+            annealed_error=point.annealed.error,
+            rests_on_few=point.tail.rests_on_few,
+        )
+        for point in (found.findings["upper"].points if "upper" in found.findings else ())
+    )

@@ -1,0 +1,67 @@
+"""Where a study's searches run: on this machine or on the service."""
+
+import platform
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from gucsat.core.job import Job
+from gucsat.core.values import Number
+from gucsat.service.backends import checked_backend, checked_workers, choose_crew
+from gucsat.service.client import connect
+from gucsat.service.local import fill
+from gucsat.service.progress import deadline_after
+from gucsat.service.store import Store
+
+# Makes the searches that a results folder lacks, and says on what hardware.
+Search = Callable[[Sequence[Job], Path], str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Searcher:
+    backend: str
+    workers: Number | None
+    time_limit: Number | None
+    on_service: bool
+    progress: bool
+
+    def ready_for(self, jobs: Sequence[Job]) -> Search:
+        """Refuses bad options, a missing GPU or an absent service, before a night is begun."""
+        deadline_after(self.time_limit)
+        return self._on_service(jobs) if self.on_service else self._here(jobs)
+
+    def _here(self, like: Sequence[Job]) -> Search:
+        crew = choose_crew(like, self.backend, self.workers)
+
+        def search(jobs: Sequence[Job], folder: Path) -> str:
+            with Store(folder, jobs) as store:
+                fill(store, crew, deadline=deadline_after(self.time_limit), progress=self.progress)
+            return f"{_processor()}, {crew.description.partition(';')[0]}"
+
+        return search
+
+    def _on_service(self, like: Sequence[Job]) -> Search:
+        backend, workers = checked_backend(self.backend, like), checked_workers(self.workers)
+        service = connect()
+
+        def search(jobs: Sequence[Job], folder: Path) -> str:
+            service.run_jobs(
+                jobs,
+                folder,
+                backend=backend,
+                workers=workers,
+                time_limit=self.time_limit,
+                progress=self.progress,
+            )
+            return "the service"
+
+        return search
+
+
+def _processor() -> str:
+    with suppress(OSError):
+        if named := re.search(r"^model name\s*:\s*(.+)", Path("/proc/cpuinfo").read_text(), re.MULTILINE):
+            return named[1]
+    return platform.machine()
