@@ -51,14 +51,17 @@ def restarts(subjects: Sequence[Series | FormulaStatistics]) -> Figure:
                 [(c.relative_cost.value, c.relative_cost.error or 0) for c in found.curve]
             ).T
             label = panels.size_label(sample) + (f", best at {found.best.cutoff:,}" if found.best else "")
-            axes.plot(cutoffs, cost, ".-", ms=2, color=colour, label=label)
+            dashes = ".--" if sample.censored else ".-"
+            axes.plot(cutoffs, cost, dashes, ms=2, color=colour, label=label)
             axes.fill_between(cutoffs, cost - error, cost + error, color=colour, alpha=0.2, lw=0)
             if found.best:
                 axes.plot(found.best.cutoff, found.best.relative_cost.value, "o", color=colour, mec=INK)
         axes.axhline(1, color=GREY, lw=0.8, ls="--")
         panels.plain_log_x(axes)
         axes.set(xlabel="cut-off, nodes", ylabel="cost with restarts / without", title=panels.title(subject))
-        axes.set_ylim(0, min(max(axes.get_ylim()[1], 1.5), _HIGHEST_COST))
+        # The cost soars at the lowest cut-offs, and would flatten the rest.
+        least = min(each.relative_cost.value for _, found in costed for each in found.curve)
+        axes.set_ylim(0, min(max(axes.get_ylim()[1], 1.5), _HIGHEST_COST * max(least, 1)))
         panels.legend(axes)
     return figure
 

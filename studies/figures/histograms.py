@@ -63,6 +63,8 @@ def branch_lengths(series: Sequence[Series]) -> Figure:
             if length := each.prediction.branch_length:
                 axes.plot(length, omega, "*", color=INK, ms=8)
             top = max(top, omega)
+        longest = max(np.max(b.lengths, where=np.array(b.typical) >= 0, initial=0) for _, b in histograms)
+        axes.set_xlim(0, 1.25 * longest or None)
         axes.set(xlabel="$l$, nodes on a branch over $n$", ylabel=r"$b(l) = \log_2 B(l) \,/\, n$")
         # Below zero lie the lengths that a typical tree does not have.
         axes.set(title=panels.title(each), ylim=(0, 1.5 * top) if top > 0 else None)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from gucsat.studies.figures import panels
 from gucsat.studies.figures.panels import MOST_PANELS, MOST_ROWS, OMEGA
-from gucsat.studies.figures.style import BLUE, GREEN, INK, RED, new_figure, styled
+from gucsat.studies.figures.style import BLUE, FAINT, GREEN, INK, RED, new_figure, styled
 from gucsat.theory.statistics.fits import Extrapolation
 from gucsat.theory.statistics.measured import Measured
 from gucsat.theory.statistics.points import PointStatistics
@@ -83,7 +83,7 @@ def _draw_limit(
         sizes = np.geomspace(min(limit.sizes), 1e7, 200)
         axes.plot(np.log2(sizes) / sizes, fit.at(sizes), color=colour, lw=1, ls=":")
         panels.error_bars(axes, [0], [fit.limit], color=colour, marker="_", zorder=4)
-        name += rf" $\to$ {fit.limit}, {fit.form}"
+        name += rf" $\to$ {fit.limit}{'?' * bool(limit.doubts())}, {fit.form}"
     panels.error_bars(axes, _places(points), values, color=colour, marker=marker, label=name)
 
 
@@ -95,4 +95,5 @@ def _finish(axes: Axes, series: Series, quantity: str, label: str) -> None:
     low, high = axes.get_ylim()
     axes.set_ylim(low, high + 0.3 * (high - low))  # room for the legend
     axes.locator_params(axis="x", nbins=6)
-    panels.legend(axes)
+    # Without a frame, its markers would pass for limits on the axis.
+    panels.legend(axes, frameon=True, edgecolor=FAINT)

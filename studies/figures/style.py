@@ -9,6 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from gucsat.core.text import printable
+
 # Okabe and Ito's palette, which stays distinct with impaired colour vision.
 BLUE, RED, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
 COLOURS = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY)
@@ -72,4 +74,4 @@ def shades(count: int) -> list[str]:
 
 def literal(text: str) -> str:
     """A user's text, such as a file's name, kept from being read as mathematics."""
-    return "".join(c if c.isprintable() else "?" for c in text).replace("$", r"\$")
+    return printable(text).replace("$", r"\$")

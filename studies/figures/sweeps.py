@@ -87,11 +87,12 @@ def measured_complexity(series: Sequence[Series]) -> Figure:
     figure, grid = panels.panel_grid(len(families))
     for axes, family in zip(grid, families, strict=True):
         _draw_omega(axes, family)
-        ratios = [each.alpha for each in family]
-        limits = [each.typical.limit for each in family if each.typical.limit]
-        panels.error_bars(axes, ratios, limits, color=INK, label=r"typical, fitted to $n = \infty$")
-        largest = [each.points[-1].typical for each in family]
-        panels.error_bars(axes, ratios, largest, color=GREY, mfc="white", label="at the largest $n$")
+        for doubtful, face, label in (False, INK, r"fitted to $n = \infty$"), (True, "white", "doubtful fit"):
+            fitted = [each for each in family if bool(each.typical.doubts()) == doubtful]
+            if limits := {each.alpha: each.typical.limit for each in fitted if each.typical.limit}:
+                panels.error_bars(axes, [*limits], [*limits.values()], color=INK, mfc=face, label=label)
+        ratios, largest = [each.alpha for each in family], [each.points[-1].typical for each in family]
+        panels.error_bars(axes, ratios, largest, color=GREY, marker="x", label="at the largest $n$")
         axes.set(xlabel=ALPHA, ylabel=OMEGA, title=panels.family_title(family[0]))
         _mark_thresholds(axes, family[0], "LC")
         panels.legend(axes)
@@ -131,7 +132,7 @@ def _draw_omega(axes: Axes, family: Sequence[Series]) -> None:
     if not (alpha_l and alpha_c):
         return
     last = 1.1 * max(family[-1].alpha, alpha_c)
-    ratios = [*np.linspace(alpha_l, alpha_c, 10, endpoint=False), *np.geomspace(alpha_c, last, 20)]
+    ratios = [*np.linspace(alpha_l, alpha_c, 8, endpoint=False), *np.geomspace(alpha_c, last, 16)]
     omegas = [predict(alpha, first.p, first.k, first.heuristic).omega for alpha in ratios]
     for name, colour, dashes in (("linear", BLUE, "--"), ("exact", RED, "-")):
         curve = np.array([getattr(omega, name, None) for omega in omegas], dtype=float)

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from gucsat.theory.statistics.layout import printable
+from gucsat.core.text import printable
 
 
 def as_csv(table: pa.Table) -> str:

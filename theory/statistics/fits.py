@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from gucsat.theory.statistics.measured import Floats, Measured
 
+_POOR_FIT = 0.01
+
 
 class _Form(NamedTuple):
     """A polynomial in log2(n) / n or in 1 / n, with or without the saddle point's log2(n) / 2n."""
@@ -73,6 +75,12 @@ class Extrapolation:
     def fit(self, form: str | None = None) -> Fit | None:
         """The fit of that form, or of this one's own; None if there were too few sizes."""
         return next((fit for fit in self.fits if fit.form == (form or self.form)), None)
+
+    def doubts(self) -> list[str]:
+        """Why there is no limit, or why it may be further off than its error."""
+        if (fit := self.fit()) is None:
+            return [f"no limit, since {self.message}", *(each for each in self.caveats if "left out" in each)]
+        return [*self.caveats, *["the form fits poorly, so the error is widened"] * (fit.p_value < _POOR_FIT)]
 
 
 def extrapolate(

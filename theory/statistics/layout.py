@@ -1,11 +1,12 @@
-"""Plain text for an 80-column terminal: tables, paragraphs and numbers."""
+"""Plain text for a terminal: tables, paragraphs and numbers."""
 
 import textwrap
 from collections.abc import Mapping, Sequence
 
+from gucsat.core.text import printable
 from gucsat.theory.statistics.measured import Measured
 
-WIDTH = 80
+_TABLE_WIDTH, _PARAGRAPH_WIDTH = 100, 80
 ABSENT = "-"
 _LONGEST_NAME = 24
 
@@ -22,7 +23,7 @@ def table(rows: Sequence[Sequence[str]], *, left: int = 0) -> list[str]:
     ]
     blocks = [[columns[0]]]
     for column in columns[1:]:
-        if len(blocks[-1]) > 1 and sum(len(each[0]) + 2 for each in (*blocks[-1], column)) > WIDTH:
+        if len(blocks[-1]) > 1 and sum(len(each[0]) + 2 for each in (*blocks[-1], column)) > _TABLE_WIDTH:
             blocks.append([columns[0]])
         blocks[-1].append(column)
     lines = []
@@ -40,7 +41,7 @@ def records(rows: Sequence[Mapping[str, str]], *, left: int = 0) -> list[str]:
 
 def paragraph(text: str, mark: str = "") -> list[str]:
     first = f"  {mark} " if mark else "  "
-    return textwrap.wrap(text, WIDTH, initial_indent=first, subsequent_indent=" " * len(first))
+    return textwrap.wrap(text, _PARAGRAPH_WIDTH, initial_indent=first, subsequent_indent=" " * len(first))
 
 
 def shown(value: Measured | float | None, *, at_least: bool = False, spec: str = ".4g") -> str:
@@ -55,11 +56,6 @@ def count(value: float, *, at_least: bool = False) -> str:
 
 def ensemble_name(k: int, p: float, heuristic: str) -> str:
     return (f"{k}-SAT" if p == 1 else f"{k - 1}+p-SAT, p {p:.10g}") + f", {heuristic}"
-
-
-def printable(text: str) -> str:
-    """A user's text without the control characters that a terminal would obey."""
-    return "".join(character if character.isprintable() else "?" for character in text)
 
 
 def short_name(name: str) -> str:

@@ -6,6 +6,7 @@ one run to its end. Averaged over the orders of the runs, its cost has no bias, 
 to the plain one as runs are added.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -17,6 +18,8 @@ from gucsat.theory.statistics.sample import Clusters, Searches
 _MOST_CUTOFFS = 40
 _LEAST_INSTANCES = 5
 _LEAST_SUCCESSES = 10
+# In standard errors. With two, one of the many cut-offs often seems to gain by chance.
+_DOUBT = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +38,7 @@ class Restart:
 
 @dataclass(frozen=True, kw_only=True)
 class Restarts:
-    """`best` is None unless a cut-off saves more than two standard errors. `runs` is per instance."""
+    """`best` is None unless a cut-off saves more than three standard errors. `runs` is per instance."""
 
     instances: int
     runs: int
@@ -122,4 +125,6 @@ def _over_cutoffs(
 
 
 def _pessimistic(restart: Restart) -> float:
-    return restart.relative_cost.value + 2 * (restart.relative_cost.error or 0)
+    """On the log scale, since a cost that is low by luck has a low error too."""
+    ratio = restart.relative_cost
+    return ratio.value * math.exp(_DOUBT * (ratio.error or 0) / ratio.value) if ratio.value else 0.0

@@ -17,8 +17,8 @@ EXTRAPOLATED = ("typical", "annealed", "gap", "typical_refuted", "height", "g_p"
 _OMEGA_FORMS = ("linear", "quadratic", "saddle", "saddle-quadratic")
 _LEAST_INSTANCES = 5
 _MOST_CENSORED = 0.01
-# Below it the first descent outweighs the tree, which none of the forms allows for.
-_LEAST_UPPER_SAT_N = 100
+# Below it, terms that no form has are larger than the errors.
+_LEAST_ASYMPTOTIC_N = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,8 +83,8 @@ def predicted(prediction: Prediction, quantity: str) -> float | None:
 def _series(prediction: Prediction, points: Sequence[PointStatistics]) -> Series:
     typical_form, annealed_form = _papers_forms(points[-1])
     doubts = _named("the mean rests on few searches", [point for point in points if point.tail.rests_on_few])
-    small = [point for point in points if prediction.regime == "upper-sat" and point.n < _LEAST_UPPER_SAT_N]
-    early = _named("the fit runs low, since trees are still tiny", small)
+    small = [point for point in points if prediction.omega and point.n < _LEAST_ASYMPTOTIC_N]
+    early = _named("the fit is pulled low by the small trees", small)
     typical = _limit(points, lambda point: point.typical, _starting_with(typical_form), early)
     annealed = _limit(points, lambda point: point.annealed, _starting_with(annealed_form), early + doubts)
     gap = _limit(points, lambda point: point.gap, ("linear", "quadratic"), doubts)
@@ -93,6 +93,7 @@ def _series(prediction: Prediction, points: Sequence[PointStatistics]) -> Series
         points,
         lambda point: point.typical_refuted,
         _starting_with("saddle"),
+        early,
         count=lambda point: point.refuted,
     )
     height = _limit(
@@ -101,6 +102,7 @@ def _series(prediction: Prediction, points: Sequence[PointStatistics]) -> Series
         ("inverse", "linear", "quadratic")
         if typical_form == "saddle"
         else ("linear", "quadratic", "inverse"),
+        early,
         count=lambda point: point.refuted,
     )
     linear_time = prediction.regime == "lower-sat" or (prediction.regime is None and _is_direct(points[-1]))

@@ -47,7 +47,8 @@ def _as_table(source: Any) -> pa.Table:
 def _read_path(path: Path) -> Iterator[pa.Table]:
     if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises where access is denied)
         try:
-            with pq.ParquetFile(path) as file:
+            with pq.ParquetFile(path, page_checksum_verification=True) as file:
+                yield file.schema_arrow.empty_table()  # its columns are checked even if it has no rows
                 for batch in file.iter_batches(_SLICE_ROWS):
                     yield pa.table(batch)
         except (OSError, pa.ArrowException):

@@ -34,6 +34,7 @@ _QUANTILES = ("min", "10", "50", "90", "99", "max")
 
 _POINTS = [
     *_SAMPLE,
+    *_named(_TEXT, "status"),
     *_named(_COUNT, "searches", "instances", "censored", "missing", "budget"),
     *_measured("p_sat", "typical", "annealed"),
     ("annealed_low", _REAL, "annealed_interval.0"),
@@ -118,7 +119,7 @@ def _limits(series: Series) -> Iterator[Mapping[str, Any]]:
     for quantity in EXTRAPOLATED:
         if (limit := getattr(series, quantity)) is None:
             continue
-        note = "; ".join(filter(None, (limit.message, *limit.caveats))) or None
+        note = "; ".join(limit.doubts()) or None
         if limit.limit is None:
             yield row(quantity, form=limit.form, note=note)
             continue

@@ -1,5 +1,6 @@
 """The report that `gucsat analyze` prints."""
 
+import re
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -12,6 +13,15 @@ from gucsat.theory.statistics.threshold import Threshold
 
 # With more ratios than this, a block for each would bury the trend across them.
 _MOST_BLOCKS = 3
+# A pattern of the report, and the line that explains it where it occurs.
+_KEY = {
+    r"\d\(\d+\)": "0.61(2) means 0.61 with a standard error of 0.02.",
+    " typical": "typical is mean(log2 Q) / n for Q nodes, and annealed is log2(mean Q) / n.",
+    " gamma": "gamma is median(Q) / n.",
+    " spread": "spread is the range of the limit over the forms of fit: a further error.",
+    " cost ratio": "cost ratio is the mean nodes with restarts over those without.",
+    r"[\d)]!": "! marks a mean that rests on few searches: it may be far too low.",
+}
 
 
 def report(found: Findings, details: bool) -> str:
@@ -29,7 +39,7 @@ def report(found: Findings, details: bool) -> str:
     if found.formulas:
         blocks += text_formulas.formulas(found.formulas, details)
     body = "\n\n".join("\n".join(block) for block in blocks if block)
-    return "\n".join([body, "", *_key(found), *_warnings(found)]).rstrip()
+    return "\n".join([body, "", *_key(body), *_warnings(found)]).rstrip()
 
 
 def _thresholds(thresholds: Sequence[Threshold]) -> list[str]:
@@ -41,27 +51,17 @@ def _thresholds(thresholds: Sequence[Threshold]) -> list[str]:
     return ["Where P(sat) = 1/2", *table(rows, left=1)]
 
 
-def _key(found: Findings) -> list[str]:
-    sentences = []
-    if any(not each.gamma for each in found.series):
-        sentences.append("For Q nodes, typical is mean(log2 Q) / n and annealed is log2(mean Q) / n.")
-    if any(each.gamma for each in found.series):
-        sentences.append("gamma is median(Q) / n.")
-    if any(each.restarts and each.restarts.best for each in (*found.points, *found.formulas)):
-        sentences.append("The cost ratio is the mean nodes with restarts over those without.")
-    return paragraph(" ".join([*sentences, "0.61(2) is 0.61 +- 0.02."])) if sentences else []
+def _key(body: str) -> list[str]:
+    return [line for term, meaning in _KEY.items() if re.search(term, body) for line in paragraph(meaning)]
 
 
 def _warnings(found: Findings) -> list[str]:
     samples: list[SampleStatistics] = [*found.points, *found.formulas]
     lines = []
-    if any(each.tail.rests_on_few for each in samples):
-        lines += paragraph("marks a mean that rests on few searches: it may be far too low.", "! ")
     if censored := sum(each.censored for each in samples):
         lines += paragraph(
-            f"marks a lower bound. Searches out of budget: {censored:,}. Repeat the job with a higher "
-            "--max-nodes to finish them.",
-            ">=",
+            f"Searches out of budget: {censored:,}. Sizes that they enter are lower bounds (>=). Repeat the "
+            "job with a higher --max-nodes to finish them."
         )
     if missing := sum(each.missing for each in samples):
         lines += paragraph(

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from gucsat.theory.statistics.layout import ABSENT, count, printable, records, short_name, shown
+from gucsat.core.text import printable
+from gucsat.theory.statistics.layout import ABSENT, count, records, short_name, shown
 from gucsat.theory.statistics.points import FormulaStatistics, SampleStatistics
 
 _BAR_WIDTH = 40
@@ -15,10 +16,12 @@ def tail_flag(sample: SampleStatistics) -> str:
 
 def restart_cells(sample: SampleStatistics) -> dict[str, str]:
     if sample.restarts is None:
-        return {"restart at": "too few runs"}
+        return {"restart at": "too few runs end" if sample.censored else "too few runs"}
     if best := sample.restarts.best:
-        return {"restart at": count(best.cutoff), "cost ratio": shown(best.relative_cost)}
-    return {"restart at": "no gain seen"}
+        # Censoring hides a part of the cost without restarts, and may hide a part of the cost with them.
+        doubt = "~" if best.lower_bound else "<=" * sample.lower_bound
+        return {"restart at": count(best.cutoff), "cost ratio": doubt + shown(best.relative_cost)}
+    return {"restart at": "needs a higher budget" if sample.censored else "no gain seen"}
 
 
 def formulas(formulas: Sequence[FormulaStatistics], details: bool) -> list[list[str]]:

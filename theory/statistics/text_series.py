@@ -8,7 +8,6 @@ from gucsat.theory.statistics.points import PointStatistics
 from gucsat.theory.statistics.series import Series, predicted
 from gucsat.theory.statistics.text_formulas import restart_cells, tail_flag
 
-_POOR_FIT = 0.01
 _LABELS = {
     "typical_refuted": "refuted only",
     "height": "histogram",
@@ -90,14 +89,8 @@ def _theory(series: Series, quantity: str) -> str:
     return shown(predicted(series.prediction, quantity), spec=".3f" if quantity.startswith("g_") else ".4f")
 
 
-def _doubts(limit: Extrapolation) -> list[str]:
-    if (fit := limit.fit()) is None:
-        return [f"no limit, since {limit.message}", *(each for each in limit.caveats if "left out" in each)]
-    return [*limit.caveats, *["the form fits poorly, so the error is widened"] * (fit.p_value < _POOR_FIT)]
-
-
 def _limit_cell(limit: Extrapolation) -> str:
-    return shown(limit.limit) + ("?" if _doubts(limit) else " ") if limit.limit else ABSENT
+    return shown(limit.limit) + ("?" if limit.doubts() else " ") if limit.limit else ABSENT
 
 
 def _limits(series: Series) -> list[str]:
@@ -116,7 +109,7 @@ def _limits(series: Series) -> list[str]:
             rows.append(cells | {"form": fit.form} | quality)
         elif theory != ABSENT and not series.gamma:
             rows.append(cells)
-        for doubt in _doubts(limit):
+        for doubt in limit.doubts():
             notes.setdefault(doubt, []).append(name)
     lines = records(rows, left=1)
     for doubt, names in notes.items():
