@@ -38,15 +38,18 @@ GUCSAT_FN void begin_piece(const Layout& layout, i64 index, u32 slot, u64 root_k
   layout.seat(index) = Seat{lane, slot, static_cast<u32>(floor)};
 }
 
-// The deepest open branch whose sibling has proved large. Deep branches come soonest in the sequential
-// search, so a solution is least likely to void them; large ones repay the taker's replay.
+// Only a branch whose sibling has proved large repays the taker's replay. Below G the shallowest of them
+// is offered, as the largest. Above G a solution is likely to come first, so there it is the deepest.
 GUCSAT_FN i64 offer_of(const DeviceLane& lane, Interleaved<u32> conflicts_before, i64 least_conflicts) {
-  if (lane.finished() || lane.conflicts < least_conflicts) return -1;
+  i64 offer = -1;
+  if (lane.finished() || lane.conflicts < least_conflicts) return offer;
   for (u32 level = lane.depth; level-- > lane.floor;) {
     const u32 conflicts_below = static_cast<u32>(lane.conflicts) - conflicts_before[level];
-    if (lane.turns[level] == 0 && conflicts_below >= least_conflicts) return level;
+    if (lane.turns[level] || conflicts_below < least_conflicts) continue;
+    offer = level;
+    if (level < lane.g.depth) break;
   }
-  return -1;
+  return offer;
 }
 
 GUCSAT_FN void write_residual(i64* to, Residual node) {

@@ -12,7 +12,7 @@ class Tuning:
     # Launches shrink to stay under this: a display's watchdog allows about two seconds.
     launch_seconds: float = 0.1
     # A branch is given to an idle lane once its sibling has this many leaves; None for no sharing.
-    least_conflicts: int | None = 16
+    least_conflicts: int | None = 4
     # Searches of a point that are started before anything is known of how long they take.
     first_searches: int = 64
     # A suspended search is resumed alone, which fills and drains the device once more. So a call
