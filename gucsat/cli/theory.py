@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from gucsat.core.errors import InputError
+
 if TYPE_CHECKING:
     from gucsat.theory.predictions.result import Approximations, Prediction
 
@@ -38,6 +40,12 @@ def theory(as_json: bool, **point: Any) -> None:
       gucsat theory --alpha 3.5
       gucsat theory --alpha 3.02 --p 0.78 --json
     """
+    for name in ("alpha", "p"):
+        if {",", ":"} & set(point[name]):
+            raise InputError(
+                f"--{name} takes one number here, such as 0.5, not {point[name]!r}. "
+                "For a curve, use `gucsat plot theory`, or gucsat.predict in Python."
+            )
     from gucsat.api.prediction import predict
 
     prediction = predict(**point)

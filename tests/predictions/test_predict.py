@@ -3,10 +3,12 @@ import math
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import gucsat
+from gucsat.cli.theory import theory
 from gucsat.theory.predictions.spectrum import HALT_RATE
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -74,7 +76,9 @@ def test_upper_sat_is_the_tree_from_g():
     assert round(known.omega.linear, 3) == 0.036
     assert known.omega.exact is None
     tree = known.tree_trajectory().to_pylist()
-    assert (tree[0]["t"], tree[0]["p"], tree[0]["alpha"]) == pytest.approx((known.g.t, known.g.p, known.g.alpha))
+    assert (tree[0]["t"], tree[0]["p"], tree[0]["alpha"]) == pytest.approx(
+        (known.g.t, known.g.p, known.g.alpha)
+    )
     assert (tree[-1]["t"], tree[-1]["omega"]) == pytest.approx((known.halt_time.linear, known.omega.linear))
     assert tree[-1]["alpha"] * (1 - tree[-1]["p"]) == pytest.approx(HALT_RATE)
 
@@ -133,13 +137,23 @@ def test_command_prints_json(command):
     assert set(printed["g"]) == {"p", "alpha", "t"}
 
 
-def test_command_says_where_there_is_no_halt(command):
-    printed = command("theory", "--alpha", 3.02, "--p", 0.78).stdout
-    assert "0.044001     no halt      no halt" in printed
-    assert "peaks at 1.233" in printed
+@pytest.mark.parametrize(
+    ("options", "phrases"),
+    [
+        ("--alpha 2", ["lower-sat", "0.553226 nodes per variable", "0.940683"]),
+        ("--alpha 3.02 --p 0.78", ["0.044001     no halt      no halt", "peaks at 1.233"]),
+        ("--alpha 10", ["0.031893     0.032305     0.032302", "0.041908 nodes per variable"]),
+        ("--alpha 3 --heuristic uc", ["upper-sat", "2.666667", "No theory for the tree of uc"]),
+        ("--alpha 2 --p 0", ["unsat-polynomial", "alpha_C              1.000000"]),
+        ("--alpha 9 --k 4", ["No theory for k = 4"]),
+    ],
+)
+def test_command_prints_what_applies(options, phrases):
+    printed = CliRunner().invoke(theory, options, catch_exceptions=False).stdout
+    assert [phrase for phrase in phrases if phrase not in printed] == []
 
 
 def test_command_refuses_bad_input(command):
     refused = command("theory", "--alpha", "3,5")
     assert (refused.returncode, refused.stdout) == (2, "")
-    assert refused.stderr == "Error: alpha must be a number, such as 3.5 or 1e6, not '3,5'.\n"
+    assert refused.stderr.startswith("Error: --alpha takes one number here, such as 0.5, not '3,5'.")

@@ -62,11 +62,26 @@ def test_branch_lengths_and_the_limits_of_large_alpha():
     assert ExactTree(1e7, 1).branch_lengths().mean * 1e7 == pytest.approx(length, rel=1e-5)
 
 
+def test_the_characteristic_says_how_the_tree_depends_on_its_root():
+    def height(c2, c3):
+        return ExactTree(c2 + c3, c3 / (c2 + c3)).omega * math.log(2)
+
+    c2, c3, step = 0.6, 5.4, 1e-4
+    tree = ExactTree(6, 0.9)
+    y2, y3, gain = tree.characteristic(0)
+    assert y2 == pytest.approx((height(c2 + step, c3) - height(c2 - step, c3)) / (2 * step), rel=1e-6)
+    assert y3 == pytest.approx((height(c2, c3 + step) - height(c2, c3 - step)) / (2 * step), rel=1e-6)
+    assert y2 * c2 + y3 * c3 + gain == pytest.approx(height(c2, c3))
+    assert not np.any(tree.characteristic([tree.halt_time, 0.9]))
+
+
 def test_the_top_of_the_surface_is_the_dominant_branch():
     tree = ExactTree(6, 0.9)
     surface, dominant = tree.surface(0.05, 21), tree.at(0.05)
     top = np.nanargmax(surface.omega)
-    assert [values.flat[top] for values in surface] == pytest.approx([dominant.c2, dominant.c3, dominant.omega])
+    assert [values.flat[top] for values in surface] == pytest.approx(
+        [dominant.c2, dominant.c3, dominant.omega]
+    )
 
 
 def test_the_surface_solves_the_growth_equation():

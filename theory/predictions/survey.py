@@ -15,7 +15,7 @@ import numpy as np
 from gucsat.theory.predictions.branch import GucBranch
 from gucsat.theory.predictions.trajectory import Floats
 
-_TABLE_P = (0.55, 0.6, 0.65, 0.7, 0.78, 0.85, 0.92, 1.0)
+_TABLE_P = (0.5, 0.55, 0.6, 0.65, 0.7, 0.78, 0.85, 0.92, 1.0)
 _BLOCKS = 20
 _BISECTIONS = 7
 # A flatter complexity is taken for the trivial solution, in which no variable is forced.
