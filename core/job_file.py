@@ -118,7 +118,9 @@ class _JobFile:
         # Made plain only if need be, because a path may really hold a dash or a no-break space.
         for text in (self._text, plain(self._text)):
             try:
-                return tomllib.loads(text, parse_float=Decimal)
+                table = tomllib.loads(text, parse_float=Decimal)
+                repr(table)  # raises on what no message could show
+                return table
             except tomllib.TOMLDecodeError as error:
                 reason, _, where = str(error).rpartition(" (at ")
             except (ValueError, ArithmeticError, RecursionError):

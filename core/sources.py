@@ -68,7 +68,7 @@ def _several(cnf: Any) -> list[Any]:
         if not isinstance(item, Collection) or getattr(item, "ndim", 1) == 0:
             break
         for inner in item:
-            return items if isinstance(inner, Iterable) else [items]
+            return items if isinstance(inner, Iterable) and not isinstance(inner, str) else [items]
     return [items] if items else []
 
 

@@ -22,9 +22,8 @@ class Clauses:
         self.first_line = self.last_line = self.largest_line = 0
         # The first empty clause: its line and its index.
         self.empty_line = self.empty_index = 0
-        # The first % line among the clauses, and how many numbers come before it and before the last.
-        self.percent_line = self.before_first_percent = 0
-        self.before_last_percent = -1
+        # The first % line after a number, and the last of all; and how many numbers come before each.
+        self.percent_line = self.last_percent_line = self.before_first_percent = self.before_last_percent = 0
 
     @property
     def number_count(self) -> int:
@@ -42,7 +41,7 @@ class Clauses:
         values, starts = found.values, found.starts
         if len(found.percents):
             before = np.searchsorted(starts, found.percents) + self.number_count
-            self.before_last_percent = int(before[-1])
+            self.last_percent_line, self.before_last_percent = line_at(found.percents[-1]), int(before[-1])
             if not self.percent_line and before[-1]:
                 first = (before > 0).argmax()
                 self.percent_line = line_at(found.percents[first])

@@ -37,7 +37,9 @@ def _mend_end(clauses: Clauses, header: Header | None) -> _Found:
         clauses.end_last()
         yield clauses.last_line, "the last clause is missing its 0", "It is kept, but may be cut short."
     elif clauses.count and clauses.offset(-2) == clauses.offset(-1):
-        if clauses.before_last_percent == clauses.number_count - 1:  # SATLIB's files end in % and 0
+        # SATLIB's files end in % and 0.
+        marked = clauses.last_percent_line > (header.line if header else 0)
+        if marked and clauses.before_last_percent == clauses.number_count - 1:
             clauses.drop_last()
             after_percent -= 1
         elif header and header.clauses == clauses.count - 1:

@@ -17,9 +17,11 @@ from gucsat.core.text import excerpt, printable
 
 Readable = str | os.PathLike[str] | IO[Any]
 
-# Text may be this much longer than its numbers need. That ends an archive of endless comments or blanks.
+# Text may be this much longer than its numbers need. That ends a stream of endless comments or blanks.
 SPARE_TEXT = 128 << 20
 _TEXT_PER_NUMBER = 16
+# Real formulas shrink by far less than this ratio, so most archives without end are known much sooner.
+_MOST_RATIO, _SPARE_UNPACKED, _TEXT_PER_CLAUSE = 200, 16 << 20, 100
 
 
 def read(source: Readable, *, strict: bool = False) -> Formula:
@@ -51,13 +53,9 @@ def _read(file: IO[Any], name: str, strict: bool) -> Formula:
 
     def within_limit() -> Iterator[bytes]:
         nonlocal size
-        for piece in text_pieces(file, name):
+        for piece, file_size in text_pieces(file, name):
             size += len(piece)
-            if size > SPARE_TEXT + _TEXT_PER_NUMBER * clauses.number_count:
-                raise InputError(
-                    f"{name}, line {line}: comments and blanks are past the limit of {SPARE_TEXT >> 20} MiB. "
-                    "Remove them."
-                )
+            _check_size(size, file_size, clauses, header, f"{name}, line {line}")
             yield piece
 
     for block in blocks(within_limit()):
@@ -76,6 +74,20 @@ def _read(file: IO[Any], name: str, strict: bool) -> Formula:
     for doubt in doubts:
         warnings.warn(" ".join(doubt), GucsatWarning, stacklevel=4)
     return formula
+
+
+def _check_size(size: int, file_size: int, clauses: Clauses, header: Header | None, place: str) -> None:
+    if size > SPARE_TEXT + _TEXT_PER_NUMBER * clauses.number_count:
+        raise InputError(
+            f"{place}: comments and blanks are past the limit of {SPARE_TEXT >> 20} MiB. Remove them."
+        )
+    if size > _SPARE_UNPACKED + _MOST_RATIO * file_size + _TEXT_PER_CLAUSE * (
+        header.clauses if header else 0
+    ):
+        raise InputError(
+            f"{place}: the archive unpacks past the limit of {_MOST_RATIO} times its size, and far past what "
+            "a header declares. If it is sound, unpack it first."
+        )
 
 
 def _header_at(block: bytes, stop: int, earlier: Header | None, name: str, line: int) -> Header:

@@ -28,12 +28,14 @@ class _Peeked(io.RawIOBase):
     def __init__(self, source: Any) -> None:
         self.source = source
         self.head = b""
+        self.bytes_read = 0
         while len(self.head) < _HEAD_SIZE and (more := self._next(_HEAD_SIZE - len(self.head))):
             self.head += more
         self._unread = self.head
 
     def _next(self, size: int) -> bytes:
         data = self.source.read(size)
+        self.bytes_read += len(data)
         return data.encode(errors="replace") if isinstance(data, str) else data
 
     def readable(self) -> bool:
@@ -46,11 +48,11 @@ class _Peeked(io.RawIOBase):
         return size
 
 
-def text_pieces(file: Any, name: str) -> Iterator[bytes]:
-    """UTF-8 in which every line end is a line feed and every other blank a space."""
+def text_pieces(file: Any, name: str) -> Iterator[tuple[bytes, int]]:
+    """UTF-8 whose line ends are line feeds and whose other blanks are spaces; and the file's bytes so far."""
     packed = False
     try:
-        stream = _Peeked(file)
+        stream = outermost = _Peeked(file)
         for _ in range(_MOST_LAYERS):
             if (inner := _unpacked(stream, name)) is None:
                 break
@@ -58,7 +60,7 @@ def text_pieces(file: Any, name: str) -> Iterator[bytes]:
             stream = _Peeked(inner)
         with io.TextIOWrapper(io.BufferedReader(stream), *decoding_of(stream.head)) as text:
             while piece := text.read(PIECE_SIZE):
-                yield plain(piece).encode(errors="replace").translate(_BLANKS)
+                yield plain(piece).encode(errors="replace").translate(_BLANKS), outermost.bytes_read
     except InputError:
         raise
     except _FAULTS as error:
@@ -83,7 +85,7 @@ def _unpacked(stream: _Peeked, name: str) -> Any:
 
         return pa.CompressedInputStream(io.BufferedReader(stream), codec)
     if head.startswith(b"PK\x03\x04"):
-        return _only_member(stream.source, name)
+        return _only_member(stream, name)
     kinds = [kind for magic, kind in _OTHER_ARCHIVES.items() if head.startswith(magic)]
     if head[257:263] in (b"ustar\0", b"ustar ") and b"\0" in head[:257]:
         kinds.append("tar")
@@ -92,12 +94,13 @@ def _unpacked(stream: _Peeked, name: str) -> Any:
     return None
 
 
-def _only_member(file: Any, name: str) -> Any:
+def _only_member(stream: _Peeked, name: str) -> Any:
     try:
-        archive = zipfile.ZipFile(file)
+        archive = zipfile.ZipFile(stream.source)
         members = [each for each in archive.namelist() if not each.endswith("/")]
         members = [each for each in members if not each.startswith("__MACOSX/")]
         if len(members) == 1:
+            stream.bytes_read = stream.source.seek(0, io.SEEK_END)
             return archive.open(members[0])
     except (*_FAULTS, RuntimeError, OverflowError):  # RuntimeError: a password, or an unknown method
         raise InputError(
