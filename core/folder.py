@@ -31,8 +31,13 @@ class Manifest:
     jobs: list[dict[str, Any]]
 
 
+def folder_path(folder: PathLike) -> Path:
+    """In Python there is no shell to expand a leading `~`."""
+    return Path(os.path.expanduser(folder))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+
+
 def is_results_folder(folder: PathLike) -> bool:
-    return os.path.isfile(Path(folder, MANIFEST))  # noqa: PTH113 (Path.is_file raises where access is denied)
+    return os.path.isfile(folder_path(folder) / MANIFEST)  # noqa: PTH113 (Path.is_file raises where access is denied)
 
 
 def read_stamped(path: Path, newest: int) -> dict[str, Any]:
@@ -54,7 +59,7 @@ def read_stamped(path: Path, newest: int) -> dict[str, Any]:
 
 def read_manifest(folder: PathLike, *, kind: str | None = None) -> Manifest:
     """Refuses what is not a results folder, is of a newer format, or is not of `kind`."""
-    folder = Path(folder)
+    folder = folder_path(folder)
     if not is_results_folder(folder):
         cause = f"it has no {MANIFEST}" if os.path.isdir(folder) else "there is no such folder"  # noqa: PTH112
         raise InputError(
@@ -71,7 +76,7 @@ def read_manifest(folder: PathLike, *, kind: str | None = None) -> Manifest:
 
 
 def part_path(folder: PathLike, number: int) -> Path:
-    return Path(folder, f"part-{number:06d}.parquet")
+    return folder_path(folder) / f"part-{number:06d}.parquet"
 
 
 def part_number(part: Path) -> int:
@@ -80,7 +85,8 @@ def part_number(part: Path) -> int:
 
 def list_parts(folder: PathLike) -> list[Path]:
     """The Parquet files, oldest first. A writer may replace one with a later state, but removes none."""
-    return sorted((path for path in Path(folder).iterdir() if _PART.fullmatch(path.name)), key=part_number)
+    parts = (path for path in folder_path(folder).iterdir() if _PART.fullmatch(path.name))
+    return sorted(parts, key=part_number)
 
 
 def read_part(part: Path, columns: Sequence[str] | None = None) -> "pa.Table":

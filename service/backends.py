@@ -32,10 +32,7 @@ def checked_workers(workers: object) -> int | None:
 
 
 def suits_a_gpu(jobs: Sequence[Job]) -> bool:
-    try:
-        from gucsat.gpu.backend import worth_a_gpu
-    except ModuleNotFoundError:
-        return False
+    from gucsat.gpu.backend import worth_a_gpu
 
     return any(map(worth_a_gpu, jobs))
 

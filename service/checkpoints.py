@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gucsat.core.errors import GucsatWarning, InputError
+from gucsat.core.errors import GucsatWarning, InputError, StoreError
 from gucsat.core.frontier import Frontier, Solution
 from gucsat.core.outcome import Residual
 from gucsat.service.files import write_atomically
@@ -29,6 +29,9 @@ class Checkpoints:
             if name := _NAME.fullmatch(path.name):
                 self._stored[name[1]].add((int(name[2]), int(name[3])))
 
+    def __len__(self) -> int:
+        return sum(map(len, self._stored.values()))
+
     def indices(self, goal: Goal) -> list[int]:
         """The searches of a goal that have a checkpoint."""
         stored = self._stored.get(_tag(goal), ()) if self._stored else ()
@@ -40,12 +43,14 @@ class Checkpoints:
 
         path = self._path(goal, index)
         try:
-            return _decode(path)
+            frontier = _decode(path)
+            frontier.check(goal.point.source.n)
         except InputError:
             raise
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
+        except (StoreError, OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
             warnings.warn(f"{path} is damaged, so its search starts again.", GucsatWarning, stacklevel=2)
             return None
+        return frontier
 
     def save(self, goal: Goal, index: int, frontier: Frontier) -> None:
         write_atomically(self._path(goal, index), _encode(frontier))

@@ -64,8 +64,8 @@ def fill(
 
 def _opening(start: Progress, crew: Crew, other_rows: int) -> str:
     if start.complete:
-        text = f"All {start.total:,} searches are stored already."
-    elif start.done:
+        text = f"Nothing to do: {start.done:,} of {start.total:,} searches are stored already."
+    elif start.done or start.longest_search_nodes:
         text = f"Resuming at {start.done:,} of {start.total:,} searches, on {crew.description}."
     else:
         text = f"Running {start.total:,} search{'es' * (start.total > 1)} on {crew.description}."
@@ -76,4 +76,4 @@ def _closing(end: Progress) -> str:
     effort = f"{duration(end.seconds)}, at {amount(end.nodes_per_second)} nodes/s"
     if end.complete:
         return f"Done in {effort}."
-    return f"Stopped with {end.done:,} of {end.total:,} searches done after {effort}."
+    return f"Stopped with {end.done:,} of {end.total:,} searches done after {effort}. Run it again to go on."

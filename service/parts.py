@@ -57,8 +57,12 @@ class Parts:
             rows.replace_schema_metadata(self._metadata),
             sink,
             compression="zstd",
-            use_dictionary=[name for name in rows.column_names if name != "instance"],
-            column_encoding={"instance": "DELTA_BINARY_PACKED"},
+            # Dictionaries, and statistics of every column, would take half as long again.
+            use_dictionary=False,
+            column_encoding={
+                each.name: "DELTA_BINARY_PACKED" for each in rows.schema if each.type == pa.int64()
+            },
+            write_statistics=["n"],
             write_page_checksum=True,
         )
         write_atomically(part, memoryview(sink.getvalue()))

@@ -24,12 +24,15 @@ from gucsat.service.files import remove_drafts, write_json
 from gucsat.service.goals import MATCHED_COLUMNS, Goal, goals_of, kind_of, match_rows
 from gucsat.service.parts import PART_BYTES, Parts
 
+# Up to this many, an `unknown` search keeps its checkpoint for a higher budget to go on from.
+_MOST_CHECKPOINTS = 500
+
 
 class Store:
     """Opens or makes a folder for some jobs, and holds it until closed. Serves one thread at a time."""
 
     def __init__(self, folder: layout.PathLike, jobs: Sequence[Job], *, part_bytes: int = PART_BYTES) -> None:
-        self.folder = Path(folder)
+        self.folder = layout.folder_path(folder)
         self._goals = goals_of(jobs)
         self._missing = {goal: Backlog(goal.size) for goal in self._goals.values()}
         # For each goal and part: the indices and the positions of the rows that are to be redone.
@@ -73,10 +76,9 @@ class Store:
         return remainders
 
     def save(self, changes: Changes) -> None:
-        tables = {goal: pa.Table.from_batches(batches) for goal, batches in changes.rows.items()}
-        self._add(tables)
         for (goal, index), frontier in changes.checkpoints.items():
             self._checkpoints.save(goal, index, frontier)
+        self._add({goal: pa.Table.from_batches(batches) for goal, batches in changes.rows.items()})
 
     def merge(self, rows: pa.Table) -> None:
         """Adds those of another folder's rows that this one lacks."""
@@ -127,13 +129,16 @@ class Store:
             self._parts.append(pa.concat_tables(new))
         for goal, rows in tables.items():
             self._missing[goal].remove(goal.indices(rows))
-            self._drop_decided_checkpoints(goal, rows)
+            self._drop_spent_checkpoints(goal, rows)
 
-    def _drop_decided_checkpoints(self, goal: Goal, rows: pa.Table) -> None:
+    def _drop_spent_checkpoints(self, goal: Goal, rows: pa.Table) -> None:
         if stored := self._checkpoints.indices(goal):
             indices = goal.indices(rows)
             for position in np.flatnonzero(np.isin(indices, stored)).tolist():
-                if rows["status"][position].as_py() != "unknown":
+                if (
+                    rows["status"][position].as_py() != "unknown"
+                    or len(self._checkpoints) > _MOST_CHECKPOINTS
+                ):
                     self._checkpoints.remove(goal, int(indices[position]))
 
 

@@ -3,7 +3,6 @@
 import os
 from typing import Any
 
-from gucsat.core.ensemble import Ensemble
 from gucsat.core.errors import InputError
 from gucsat.core.folder import PathLike
 from gucsat.core.job import Job, make_job
@@ -24,13 +23,4 @@ def job_from_options(job_file: PathLike | None, *, cnf: Any, strict: bool, **opt
         )
     from gucsat.core.job_file import read_job_file
 
-    job = read_job_file(job_file)
-    return make_job(**_keywords(job) | given) if given else job
-
-
-def _keywords(job: Job) -> dict[str, Any]:
-    keywords = {name: getattr(job, name) for name in ("runs", "seed", "heuristic", "max_nodes")}
-    if not isinstance(first := job.sources[0], Ensemble):
-        return keywords | {"formulas": job.sources}
-    axes = {name: dict.fromkeys(getattr(each, name) for each in job.sources) for name in ("n", "alpha", "p")}
-    return keywords | axes | {"k": first.k, "samples": job.samples}
+    return read_job_file(job_file, strict=strict, overrides=given)

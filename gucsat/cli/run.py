@@ -1,13 +1,28 @@
 """`gucsat run`."""
 
+import atexit
+import gc
+import os
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
 
 from gucsat.cli.job_options import job_from_command_line, job_options
 from gucsat.cli.no_pandas import do_without_pandas
+
+
+@contextmanager
+def _loading() -> Iterator[None]:
+    """Modules live as long as the command. Searching them for garbage would add a fifth to a short run."""
+    gc.disable()
+    yield
+    gc.freeze()
+    gc.enable()
+    atexit.register(gc.freeze)
 
 
 @click.command()
@@ -30,10 +45,14 @@ def run(
     Stop it whenever you like: the same command goes on from there. More samples, runs or points
     extend a folder, and a higher --max-nodes redoes only its `unknown` rows.
     """
-    job = job_from_command_line(**options)
+    # NumPy would start a spinning thread on every core, for algebra that a run never does.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     do_without_pandas()
-    from gucsat.service.local import run_jobs
-
-    # Batch systems send SIGTERM before they kill. Exiting by an exception saves the work in hand.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    with _loading():
+        from gucsat.service.local import run_jobs
+    job = job_from_command_line(**options)
+    # Batch systems send SIGTERM, and a closing terminal SIGHUP. Exiting by an exception saves the work.
+    for ending in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(ending) is not signal.SIG_IGN:
+            signal.signal(ending, lambda number, _: sys.exit(128 + number))
     run_jobs([job], out, backend=backend, workers=workers, time_limit=time_limit, progress=not quiet)
