@@ -19,9 +19,9 @@ _HIGHEST_COST = 3
 def fluctuations(series: Sequence[Series]) -> Figure:
     """The width of log2 Q / n and the gap against n, the tail of Q and, with several runs, its sources."""
     chosen = panels.shown_of(
-        [each for each in series if any(point.width for point in each.points)],
+        [each for each in series if any(point.width and point.distribution.shares for point in each.points)],
         MOST_ROWS,
-        "several searches of an ensemble",
+        "several searches of an ensemble that ended within their budget",
     )
     columns = 3 if any(point.variance for each in chosen for point in each.points) else 2
     figure, grid = new_figure(len(chosen), columns)

@@ -128,7 +128,8 @@ def test_restarts_gain_nothing_without_memory(rows):
     assert gucsat.analyze(formulas).points["best_cutoff"].null_count >= 38
 
 
-def test_an_ensembles_restart_cost_is_the_mean_over_orders_of_its_runs(rows):
+def test_an_ensembles_restart_cost_is_the_mean_over_orders_of_its_runs(rows, monkeypatch):
+    monkeypatch.setattr("gucsat.theory.statistics.restarts._STEP", 3)
     nodes = np.random.default_rng(10).integers(1, 200, (8, 4))
 
     def cost(order, cutoff):
@@ -138,8 +139,18 @@ def test_an_ensembles_restart_cost_is_the_mean_over_orders_of_its_runs(rows):
     curve = gucsat.analyze(rows(nodes, runs=4)).restarts.to_pylist()
     assert len(curve) > 10
     for row in curve:
-        costs = [cost(order, row["cutoff"]) for runs in nodes for order in itertools.permutations(runs)]
-        assert row["cost"] == approx(np.mean(costs))
+        costs = [
+            np.mean([cost(order, row["cutoff"]) for order in itertools.permutations(runs)]) for runs in nodes
+        ]
+        residuals = (costs - row["relative_cost"] * nodes.mean(axis=1)) / nodes.mean()
+        assert [row["cost"], row["cost_error"]] == approx([np.mean(costs), np.std(costs) / 7**0.5])
+        assert row["relative_cost_error"] == approx(np.std(residuals) / 7**0.5, abs=1e-6)
+        assert row["success"] == approx((nodes <= row["cutoff"]).mean())
+
+
+def test_a_restart_cost_is_a_bound_while_a_censored_instance_has_no_success(rows):
+    curve = gucsat.analyze(rows([*range(1, 21), 50, 500], runs=2, budget=100)).restarts.to_pylist()
+    assert [row["lower_bound"] for row in curve] == [row["cutoff"] < 50 for row in curve]
 
 
 def test_real_rows_against_plain_pandas(folder, analysis):

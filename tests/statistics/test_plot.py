@@ -26,9 +26,9 @@ def test_each_figure_of_results_has_labelled_data(analysis, name):
 
 
 @pytest.mark.parametrize("name", OF_RESULTS)
-def test_one_search_gives_a_figure_or_says_what_is_needed(rows, name):
+def test_censored_searches_give_a_figure_or_says_what_is_needed(rows, name):
     try:
-        assert gucsat.plot(name, rows([5], budget=2, alpha=4, k=4)).axes
+        assert gucsat.plot(name, rows([5, 6], budget=2, alpha=4, k=4)).axes
     except gucsat.InputError as error:
         assert "This figure needs" in str(error)
 

@@ -60,6 +60,8 @@ def branches_of(searches: Searches, n: int) -> Branches | None:
 
 def _block_sums(searches: Searches) -> tuple[Floats, Floats, Floats, Floats]:
     """For each block of instances: its weight, and the sums of log2 B, of B(l) / B and of B(l)."""
+    from scipy.sparse import csc_array
+
     refuted = np.zeros(len(searches.nodes), bool)
     for trees in searches.trees:
         refuted[trees.searches] = True
@@ -75,7 +77,8 @@ def _block_sums(searches: Searches) -> tuple[Floats, Floats, Floats, Floats]:
     for trees in searches.trees:
         counts = trees.leaves.astype(np.float64)
         totals = counts.sum(axis=1)
-        member = (block[trees.searches] == np.arange(blocks)[:, None]) / runs[trees.searches].astype(float)
+        entries = 1 / runs[trees.searches].astype(float), block[trees.searches], np.arange(len(counts) + 1)
+        member = csc_array(entries, shape=(blocks, len(counts)))
         span = slice(trees.shortest, trees.shortest + counts.shape[1])
         weights += member.sum(axis=1)
         bits += member @ np.log2(totals)

@@ -88,7 +88,10 @@ def extrapolate(
 ) -> Extrapolation:
     """Fits each form that the sizes leave a degree of freedom. The first form gives the limit."""
     # log2(n) / n rises up to n = e, so the tiniest sizes are no sequence toward the limit.
-    values = {n: value for n, value in sorted(values.items()) if value.error and n > 2}
+    usable = {n: value for n, value in sorted(values.items()) if value.error and n > 2}
+    if others := sorted(values.keys() - usable.keys()):
+        caveats = [*caveats, f"left out as tiny or without scatter at n = {', '.join(map(str, others))}"]
+    values = usable
     needed = {form: FORMS[form].degree + 2 for form in forms}
     fits = tuple(_fit(values, form) for form in forms if len(values) >= needed[form])
     limits = [fit.limit.value for fit in fits]

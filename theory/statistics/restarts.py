@@ -7,19 +7,20 @@ to the plain one as runs are added.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from gucsat.theory.statistics.measured import Floats, Integers, Measured, mean_of, standard_error
-from gucsat.theory.statistics.sample import Clusters, Searches
+from gucsat.theory.statistics.restart_sums import cost_sums
+from gucsat.theory.statistics.sample import Searches
 
 _MOST_CUTOFFS = 40
 _LEAST_INSTANCES = 5
 _LEAST_SUCCESSES = 10
 # In standard errors. With two, one of the many cut-offs often seems to gain by chance.
 _DOUBT = 3
+_STEP = 2**14
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,32 +51,44 @@ class Restarts:
 def restarts_of_ensemble(searches: Searches) -> Restarts | None:
     """One cut-off for all instances, costed on those that have several runs."""
     repeated = searches.clusters.sizes > 1
-    if repeated.sum() < _LEAST_INSTANCES:
+    if (count := int(repeated.sum())) < _LEAST_INSTANCES or not (cutoffs := _cutoffs(searches)).size:
         return None
+    runs, plain = searches.clusters.sizes[repeated], searches.clusters.means(searches.nodes)[repeated]
     rows = searches.clusters.spread(repeated)
-    nodes, censored, clusters = searches.nodes[rows], searches.censored[rows], Clusters(searches.unit[rows])
-    runs, plain = clusters.sizes, clusters.means(nodes)
-    any_censored = clusters.sums(censored) > 0
-
-    def restart(cutoff: int) -> Restart:
-        ended = (nodes <= cutoff) & ~censored
-        successes = clusters.sums(ended)
-        never = successes == 0
-        last_try = np.where(never, plain, clusters.sums(nodes * ended) / np.maximum(successes, 1))
-        costs = last_try + cutoff * ((runs - successes) / (successes + 1) - never)
-        return Restart(
-            cutoff=cutoff,
-            success=float((successes / runs).mean()),
-            cost=mean_of(costs),
-            relative_cost=_ratio(costs, plain),
-            lower_bound=bool((never & any_censored).any()),
+    nodes, censored, ends = searches.nodes[rows], searches.censored[rows], np.cumsum(runs)
+    if not plain.any():
+        return None
+    sums = np.zeros((5, len(cutoffs)))
+    for first in range(0, count, _STEP):
+        step = slice(first, min(first + _STEP, count))
+        own = slice(ends[first] - runs[first], ends[step.stop - 1])
+        sums += cost_sums(cutoffs, nodes[own], censored[own], runs[step], plain[step])
+    success, bounded, cost, square, product = sums / count
+    ratio = cost / plain.mean()
+    # Costs with and without restarts are paired, so what they share cancels from the ratio's error.
+    variances = (
+        square - cost**2,
+        (square - 2 * ratio * product + ratio**2 * (plain**2).mean()) / plain.mean() ** 2,
+    )
+    cost_error, ratio_error = np.sqrt(np.clip(variances, 0, None) / (count - 1)).tolist()
+    curve = tuple(
+        Restart(
+            cutoff=int(cutoffs[place]),
+            success=float(success[place]),
+            cost=Measured(float(cost[place]), cost_error[place]),
+            relative_cost=Measured(float(ratio[place]), ratio_error[place]),
+            lower_bound=bool(bounded[place]),
         )
-
-    return _over_cutoffs(restart, nodes[~censored], searches.lowest_budget, plain, runs)
+        for place in range(len(cutoffs))
+    )
+    return _with_best(curve, plain, count, int(np.median(runs)))
 
 
 def restarts_of_formula(searches: Searches) -> Restarts | None:
     plain = searches.nodes.astype(np.float64)
+    if not plain.any() or not (cutoffs := _cutoffs(searches)).size:
+        return None
+    without = float(plain.mean())
 
     def restart(cutoff: int) -> Restart:
         ended = (searches.nodes <= cutoff) & ~searches.censored
@@ -87,37 +100,35 @@ def restarts_of_formula(searches: Searches) -> Restarts | None:
             cutoff=cutoff,
             success=successes / len(plain),
             cost=Measured(cost, standard_error(influence)),
-            relative_cost=_ratio(cost + influence, plain),
+            relative_cost=Measured(cost, standard_error(influence - cost / without * plain)).scaled(
+                1 / without
+            ),
             lower_bound=False,
         )
 
+    return _with_best(tuple(map(restart, cutoffs.tolist())), plain, 1, len(plain))
+
+
+def _cutoffs(searches: Searches) -> Integers:
+    """From where enough runs have ended. Past the lowest budget it is not known which would have."""
     finished = searches.nodes[~searches.censored]
-    return _over_cutoffs(restart, finished, searches.lowest_budget, plain, np.array([len(plain)]))
-
-
-def _ratio(above: Floats, below: Floats) -> Measured:
-    """Of the means of paired values, so that what the pairs share cancels from the error."""
-    ratio = float(above.mean() / below.mean())
-    return Measured(ratio, standard_error((above - ratio * below) / below.mean()))
-
-
-def _over_cutoffs(
-    restart: Callable[[int], Restart], finished: Integers, budget: int | None, plain: Floats, runs: Integers
-) -> Restarts | None:
-    if len(finished) < _LEAST_SUCCESSES or not plain.any():
-        return None
+    if len(finished) < _LEAST_SUCCESSES:
+        return finished[:0]
     lowest = max(int(np.partition(finished, _LEAST_SUCCESSES - 1)[_LEAST_SUCCESSES - 1]), 1)
-    # Past the lowest budget it is not known which runs would have ended.
-    highest = max(int(finished.max()), 1) if budget is None else budget
+    highest = max(int(finished.max()), 1) if searches.lowest_budget is None else searches.lowest_budget
     if highest < lowest:
-        return None
-    cutoffs = np.unique(np.round(np.geomspace(lowest, highest, _MOST_CUTOFFS))).clip(lowest, highest)
-    curve = tuple(restart(int(cutoff)) for cutoff in cutoffs)
+        return finished[:0]
+    return np.unique(
+        np.geomspace(lowest, highest, _MOST_CUTOFFS).round().astype(np.int64).clip(lowest, highest)
+    )
+
+
+def _with_best(curve: tuple[Restart, ...], plain: Floats, instances: int, runs: int) -> Restarts:
     # The least of many noisy costs would flatter its cut-off, so each is judged by its upper limit.
     best = min(curve, key=_pessimistic)
     return Restarts(
-        instances=len(runs),
-        runs=int(np.median(runs)),
+        instances=instances,
+        runs=runs,
         cost_without=mean_of(plain),
         best=best if _pessimistic(best) < 0.99 else None,
         curve=curve,

@@ -15,6 +15,8 @@ def tail_flag(sample: SampleStatistics) -> str:
 
 
 def restart_cells(sample: SampleStatistics) -> dict[str, str]:
+    if sample.mean_nodes.value == 0:
+        return {"restart at": "no search needed"}
     if sample.restarts is None:
         return {"restart at": "too few runs end" if sample.censored else "too few runs"}
     if best := sample.restarts.best:
