@@ -47,11 +47,8 @@ def device_backends() -> list["GpuBackend"]:
     """One for each GPU that gives the known answers. Any other is left out, with a warning."""
     from gucsat.gpu import cuda
 
-    cupy = cuda.load_cupy()
-    count = cuda.device_count(cupy)
-    cuda.nvrtc_version(cupy)
     backends, refusals = [], []
-    for index in range(count):
+    for index in range(cuda.usable_device_count()):
         try:
             backends.append(device_backend(index))
         except BackendError as error:

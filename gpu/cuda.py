@@ -61,8 +61,9 @@ def driver_version(cupy: Any) -> str | None:
     return f"{code // 1000}.{code % 1000 // 10}" if code else None
 
 
-def device_count(cupy: Any) -> int:
-    """At least 1."""
+def usable_device_count() -> int:
+    """At least 1, with CuPy, the driver and NVRTC all working."""
+    cupy = load_cupy()
     if (driver := driver_version(cupy)) is None:
         raise BackendError(
             "No NVIDIA driver was found. Install one, so that nvidia-smi works (a container needs "
@@ -82,6 +83,7 @@ def device_count(cupy: Any) -> int:
             f"The NVIDIA driver offers no GPU ({cause}). Check nvidia-smi and CUDA_VISIBLE_DEVICES, "
             f"{_OTHERWISE}"
         )
+    nvrtc_version(cupy)
     return count
 
 

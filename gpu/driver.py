@@ -33,7 +33,8 @@ class GpuBackend:
         self._most_lanes = self._tuning.most_lanes or device.most_lanes
         self.smallest_batch = _SEARCHES_PER_LANE * self._most_lanes
         self._lanes: Lanes | None = None
-        self._paces: dict[Point, Pace] = {}
+        # By the hash of the point, so that no formula is kept alive.
+        self._paces: dict[int, Pace] = {}
 
     def search(self, batch: Batch, control: Control) -> BatchResult:
         return self._on_lanes(batch.point, lambda lanes: self._search(lanes, batch, control))
@@ -61,7 +62,7 @@ class GpuBackend:
         )
 
     def _search(self, lanes: Lanes, batch: Batch, control: Control) -> BatchResult:
-        pace = self._paces.setdefault(batch.point, Pace(self._tuning))
+        pace = self._paces.setdefault(hash(batch.point), Pace(self._tuning))
         shift = Shift(lanes, pace, self._tuning, batch, control, prunes=True)
         slice_seconds, started, finished = control.seconds_left, 0, []
         while not control.interrupted:

@@ -5,8 +5,8 @@ import math
 from gucsat.gpu.tuning import Tuning
 
 _FIRST_STEPS = 64
-# A step touches about ten clauses. One that touches thousands counts as that many more.
-_WORK_PER_STEP = 256
+# A step usually touches tens of clauses. A lane whose steps touch more takes fewer of them.
+_WORK_PER_STEP = 96
 _SEARCHES_PER_FINISHED = 32
 
 

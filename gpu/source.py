@@ -59,7 +59,7 @@ def compile_for(architecture: int) -> Compilation:
         except nvrtc.NVRTCError as error:
             error.add_note(nvrtc.getProgramLog(program))
             raise
-        log = nvrtc.getProgramLog(program)
+        log = nvrtc.getProgramLog(program).rstrip("\0")
         usage = {name: Usage(*map(int, figures)) for name, *figures in _USAGE.findall(log)}
         return Compilation(ptx=nvrtc.getPTX(program).decode(), log=log, usage=usage)
     finally:

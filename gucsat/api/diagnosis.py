@@ -1,0 +1,147 @@
+"""What is installed, whether each back end gives the reference's rows, and how fast it is."""
+
+import importlib.metadata
+import platform
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from gucsat.core.backend import Backend, Control
+from gucsat.core.ensemble import Ensemble
+from gucsat.core.errors import BackendError
+from gucsat.core.limits import DEFAULT_MAX_NODES
+from gucsat.core.point import HEURISTICS, Batch, Point
+from gucsat.core.version import VERSION
+from gucsat.gpu import cuda
+from gucsat.gpu.backend import device_backend
+from gucsat.gpu.known_answers import KNOWN_ANSWERS, answer_in, known_search
+from gucsat.service.backends import make_backend
+
+_PACKAGES = ("numpy", "pyarrow", "scipy", "matplotlib", "ray")
+TIMED_ENSEMBLE = Ensemble(n=100, alpha=4.3)
+# A GPU needs longer, to fill its lanes.
+_TIMED_SECONDS, _TIMED_GPU_SECONDS = 0.2, 2.0
+_MOST_TIMED_SEARCHES = 2**20
+
+
+@dataclass(frozen=True, kw_only=True)
+class BackendCheck:
+    """`status` is "ok", "failed" or "unavailable". `detail` says what ran, or the cause and the remedy."""
+
+    name: str
+    status: str
+    detail: str
+    nodes_per_second: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Diagnosis:
+    """`versions` holds None for what is not installed. `backends` has an entry for each GPU."""
+
+    versions: dict[str, str | None]
+    backends: tuple[BackendCheck, ...]
+
+    @property
+    def ok(self) -> bool:
+        """Whether no back end failed. Having no GPU is not a failure."""
+        return all(check.status != "failed" for check in self.backends)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"ok": self.ok, "versions": self.versions, "backends": list(map(asdict, self.backends))}
+
+
+def doctor() -> Diagnosis:
+    """Checks each back end against the NumPy reference, and measures its speed. It takes a few seconds.
+
+    >>> [check.status for check in doctor().backends if check.name == "cpu"]
+    ['ok']
+    """
+    on_host = [_check(name, partial(make_backend, name)) for name in ("reference", "cpu", "gpu-emulated")]
+    return Diagnosis(versions=_versions(), backends=(*on_host, *_check_gpus()))
+
+
+def _versions() -> dict[str, str | None]:
+    versions: dict[str, str | None] = {"gucsat": VERSION, "python": platform.python_version()}
+    versions |= dict.fromkeys((*_PACKAGES, "cupy", "nvrtc", "cuda_driver"))
+    for name in _PACKAGES:
+        with suppress(importlib.metadata.PackageNotFoundError):
+            versions[name] = importlib.metadata.version(name)
+    versions["cupy"] = (
+        ", ".join(f"{version} ({name})" for name, version in cuda.cupy_wheels().items()) or None
+    )
+    with suppress(BackendError):
+        cupy = cuda.load_cupy()
+        versions["cuda_driver"] = cuda.driver_version(cupy)
+        versions["nvrtc"] = cuda.nvrtc_version(cupy)
+    return versions
+
+
+def _check_gpus() -> Iterator[BackendCheck]:
+    try:
+        count = cuda.usable_device_count()
+    except BackendError as error:
+        yield BackendCheck(name="gpu", status="unavailable", detail=str(error))
+        return
+    for index in range(count):
+        yield _check("gpu", partial(device_backend, index))
+
+
+def _check(name: str, make: Callable[[], Backend]) -> BackendCheck:
+    try:
+        backend = make()
+        if name == "reference":
+            _compare_with_known_answers(backend)
+        else:
+            _compare_with_reference(backend)
+        speed = _speed(backend, _TIMED_GPU_SECONDS if name == "gpu" else _TIMED_SECONDS)
+    except BackendError as error:
+        return BackendCheck(name=name, status="failed", detail=str(error))
+    device, width = getattr(backend, "device", None), getattr(backend, "vector_width", None)
+    detail = device.name if name == "gpu" and device else f"one core, {width}" if width else "one core"
+    return BackendCheck(name=name, status="ok", detail=detail, nodes_per_second=speed)
+
+
+def _batch(source: Ensemble, count: int, heuristic: str = "guc") -> Batch:
+    point, instances = Point(source=source, heuristic=heuristic), np.arange(count)
+    return Batch(point=point, instances=instances, runs=0 * instances, max_nodes=DEFAULT_MAX_NODES)
+
+
+def _rows(backend: Backend, batch: Batch) -> list[dict[str, Any]]:
+    return backend.search(batch, Control()).rows.sort_by("instance").to_pylist()
+
+
+@cache
+def _reference_rows() -> list[tuple[Batch, list[dict[str, Any]]]]:
+    batches = [_batch(Ensemble(n=30, alpha=4.3), 3, heuristic) for heuristic in HEURISTICS]
+    batches += [_batch(Ensemble(n=60, alpha=4.3), 3), _batch(Ensemble(n=16, alpha=8, p=0.8, k=4), 3)]
+    return [(batch, _rows(make_backend("reference"), batch)) for batch in batches]
+
+
+def _compare_with_reference(backend: Backend) -> None:
+    for batch, expected in _reference_rows():
+        if _rows(backend, batch) != expected:
+            raise BackendError(
+                f"Its rows differ from the reference's for {batch.point.source} with "
+                f"{batch.point.heuristic}. Do not use it, and please report this output."
+            )
+
+
+def _compare_with_known_answers(backend: Backend) -> None:
+    for source, heuristic, instance, expected in KNOWN_ANSWERS:
+        (row,) = _rows(backend, known_search(source, heuristic, instance))
+        if (answer := answer_in(row)) != expected:
+            raise BackendError(f"A known search gave {answer}, not {expected}. Please report this output.")
+
+
+def _speed(backend: Backend, seconds: float) -> float:
+    batch = _batch(TIMED_ENSEMBLE, _MOST_TIMED_SEARCHES)
+    start = time.perf_counter()
+    result = backend.search(batch, Control(seconds))
+    elapsed = time.perf_counter() - start
+    suspended = sum(frontier.settled_nodes for frontier in result.suspended.values())
+    return float(result.rows["nodes"].to_numpy().sum() + suspended) / elapsed
