@@ -74,7 +74,7 @@ def test_a_budget_of_exactly_the_nodes_is_enough(backend):
     position=st.integers(0, 11),
     workers=st.integers(1, 5),
     max_nodes=st.integers(20, 400),
-    random=st.randoms(),
+    random=st.randoms(use_true_random=True),
 )
 def test_a_shared_search_gives_the_sequential_row(backend, position, workers, max_nodes, random):
     search = replace(NEAR_THRESHOLD.take([position]), max_nodes=max_nodes)
