@@ -1,7 +1,7 @@
 """Two checks of the searches themselves, which need neither the paper nor an extrapolation."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import pyarrow as pa
@@ -17,7 +17,8 @@ from gucsat.studies.ranges import FALSE_ALARM_RATE, errors_for
 from gucsat.studies.readings import Readings
 from gucsat.studies.verdicts import Verdict
 
-_REPLAYED_INSTANCES, _REPLAYED_NODES = 3, 200
+# The reference is thousands of times slower than the engines.
+_REPLAYED_INSTANCES, _REPLAYED_NODES = 2, 150
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +39,7 @@ class Check:
 
 
 def replay(plan: Plan, rows: Mapping[str, pa.Table]) -> Check:
-    """Searches the first instances of each ensemble's smallest size again, with the NumPy reference."""
+    """Searches the first instances of each experiment's smallest size again, with the NumPy reference."""
     replayed = different = 0
     for experiment, jobs in plan.experiments.items():
         firsts = rows[experiment].filter(rows[experiment]["instance"].to_numpy() < _REPLAYED_INSTANCES)
@@ -61,9 +62,11 @@ def replay(plan: Plan, rows: Mapping[str, pa.Table]) -> Check:
     )
 
 
-def _smallest_ensembles(jobs: list[Job]) -> Iterable[Ensemble]:
+def _smallest_ensembles(jobs: list[Job]) -> set[Ensemble]:
+    """At the lowest and the highest alpha."""
     ensembles = [source for job in jobs for source in job.sources if isinstance(source, Ensemble)]
-    return {each.alpha: each for each in sorted(ensembles, key=lambda each: -each.n)}.values()
+    smallest = {each.alpha: each for each in sorted(ensembles, key=lambda each: -each.n)}
+    return {smallest[min(smallest)], smallest[max(smallest)]}
 
 
 def against_earlier_nights(tonight: Readings, earlier: Readings) -> Check | None:

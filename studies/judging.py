@@ -1,8 +1,13 @@
 """A night's claims, from its readings and those of the nights before it."""
 
 import math
+from dataclasses import replace
 
-from gucsat.studies.controls import Check
+from gucsat.studies.claims import QUESTIONS
+from gucsat.studies.controls import Check, against_earlier_nights, replay
+from gucsat.studies.measuring import Measurements
+from gucsat.studies.nights import Night, pool_nights
+from gucsat.studies.plans import Plan
 from gucsat.studies.ranges import FALSE_ALARM_RATE
 from gucsat.studies.readings import Readings
 from gucsat.studies.result import Claim
@@ -11,7 +16,28 @@ from gucsat.studies.verdicts import Question
 CHECKS = "checks"
 
 
-def judge(study: str, question: Question, tonight: Readings, pooled: Readings) -> Claim:
+def judge_night(
+    night: Night, plan: Plan, found: Measurements, before: list[Night]
+) -> tuple[Night, tuple[Claim, ...]]:
+    """The night with its readings and verdicts, and its claims."""
+    compared = against_earlier_nights(found.readings, pool_nights(before))
+    checks = [_claim_of(each) for each in (replay(plan, found.rows), compared) if each]
+    night = replace(night, readings=found.readings, sound=not any(check.alarm for check in checks))
+    pooled = pool_nights([*before, night])
+    claims = [
+        _judged(study, each, night.readings, pooled) for study in plan.studies for each in QUESTIONS[study]()
+    ]
+    claims += checks
+    night = replace(
+        night,
+        complete=plan.is_done(found.rows),
+        verdicts={claim.id: claim.verdict for claim in claims},
+        alarms=[claim.id for claim in claims if claim.alarm],
+    )
+    return night, tuple(claims)
+
+
+def _judged(study: str, question: Question, tonight: Readings, pooled: Readings) -> Claim:
     found, together = question.estimate(tonight), question.estimate(pooled)
     verdict, alarm = question.judge(found)
     low, high = (end if math.isfinite(end) else None for end in found.likely) if found else (None, None)
@@ -38,7 +64,7 @@ def judge(study: str, question: Question, tonight: Readings, pooled: Readings) -
     )
 
 
-def claim_of(check: Check) -> Claim:
+def _claim_of(check: Check) -> Claim:
     return Claim(
         id=check.id,
         study=CHECKS,

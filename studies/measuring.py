@@ -31,7 +31,7 @@ class Measurements:
 
 
 def stored_rows(folder: Path, plan: Plan) -> dict[str, pa.Table]:
-    """Of each point, the instances before its first unfinished one: the later ones would be the short ones."""
+    """Of each point, the instances before its first unfinished one: those after it are the short ones."""
     parts = []
     if is_results_folder(folder):
         read_manifest(folder, kind=SEARCHES)

@@ -23,7 +23,7 @@ _DROPPED_BELOW = FALSE_ALARM_RATE / 5
 
 
 def errors_for(rate: float) -> float:
-    """The standard errors that chance exceeds at this rate, by Student's law for the smallest sample allowed."""
+    """The standard errors that chance exceeds at this rate, by Student's law for the least sample."""
     return float(-stdtrit(LEAST_INSTANCES - 1, rate / 2))
 
 
@@ -46,7 +46,7 @@ ANYWHERE = Range(-math.inf, math.inf)
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
-    """`error` is statistical only. `method` says in words how the value was got. `fits` are those not dropped."""
+    """`error` is statistical only. `method` says how the value was got. `fits` are those not dropped."""
 
     value: float
     error: float

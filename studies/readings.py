@@ -1,4 +1,4 @@
-"""What a night measured, as plain numbers. Verdicts come from these alone, so nights pool without their rows."""
+"""What a night measured, as plain numbers. Verdicts need nothing else, so nights pool without rows."""
 
 import math
 from collections import defaultdict

@@ -13,12 +13,10 @@ from filelock import FileLock, Timeout
 from gucsat.core.errors import InputError
 from gucsat.core.version import VERSION
 from gucsat.service.display import say
-from gucsat.studies import controls
-from gucsat.studies.claims import QUESTIONS
-from gucsat.studies.judging import claim_of, false_alarm_rate, judge
+from gucsat.studies.judging import false_alarm_rate, judge_night
 from gucsat.studies.measuring import Measurements, measure, stored_rows
-from gucsat.studies.nights import HISTORY, Night, choose_seed, pool_nights, read_nights, save_night
-from gucsat.studies.plans import Plan, make_plan
+from gucsat.studies.nights import HISTORY, Night, choose_seed, read_nights, save_night
+from gucsat.studies.plans import make_plan
 from gucsat.studies.report.files import REPORT, write_report
 from gucsat.studies.result import Claim, Reproduction, Size
 from gucsat.studies.searching import Searcher
@@ -56,27 +54,6 @@ def reproduce(
         result = _result(judged, claims, found, [*before, judged], out)
         write_report(result, plan, found, [*before, judged])
         return result
-
-
-def judge_night(
-    night: Night, plan: Plan, found: Measurements, before: list[Night]
-) -> tuple[Night, tuple[Claim, ...]]:
-    """The night with its readings and verdicts, and its claims."""
-    compared = controls.against_earlier_nights(found.readings, pool_nights(before))
-    checks = [claim_of(each) for each in (controls.replay(plan, found.rows), compared) if each]
-    night = replace(night, readings=found.readings, sound=not any(check.alarm for check in checks))
-    pooled = pool_nights([*before, night])
-    claims = [
-        judge(study, each, night.readings, pooled) for study in plan.studies for each in QUESTIONS[study]()
-    ]
-    claims += checks
-    night = replace(
-        night,
-        complete=plan.is_done(found.rows),
-        verdicts={claim.id: claim.verdict for claim in claims},
-        alarms=[claim.id for claim in claims if claim.alarm],
-    )
-    return night, tuple(claims)
 
 
 @contextmanager

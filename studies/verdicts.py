@@ -34,9 +34,9 @@ def measured(printed: Value) -> Target:
     value, error = printed
     assert error is not None
     band = Range(value - _ALLOWED * error, value + _ALLOWED * error)
-    return Target(
-        text=f"{value:.3g} ± {error:.1g}", band=band, value=value, error=error, sharpness=_SHARP * error
-    )
+    places = max(-math.floor(math.log10(error)), 0)
+    text = f"{value:.{places + (round(value, places) != round(value, 9))}f} ± {error:.{places}f}"
+    return Target(text=text, band=band, value=value, error=error, sharpness=_SHARP * error)
 
 
 def bare(value: float, *, assumed_error: float) -> Target:
@@ -70,7 +70,7 @@ class KnownDifference:
 
 @dataclass(frozen=True, kw_only=True)
 class Question:
-    """A claim before it is judged. A `conjecture` is one that the paper leaves open, so it raises no alarm."""
+    """A claim before it is judged. The paper leaves a `conjecture` open, so it raises no alarm."""
 
     id: str
     statement: str

@@ -12,7 +12,7 @@ from gucsat.theory import published
 from gucsat.theory.predictions.finite_size import curvature_from_slope
 from gucsat.theory.predictions.summary import predict
 
-# The paper fits "a polynomial in 1/n" and reads its linear term. The linear form frees the logarithm's factor.
+# The paper fits "a polynomial in 1/n" and reads its linear term. The last form frees the log's factor.
 _SADDLE_FORMS = ("saddle-quadratic", "saddle", "linear")
 _LARGEST_ALPHA = max(published.UNSAT)
 # Keeps the curvature of a wild fit finite.
@@ -40,8 +40,9 @@ def _omegas() -> Iterator[Question]:
             target=measured(printed.nodes),
             estimate=Quantity("refutations", alpha, "typical").limit(*_SADDLE_FORMS),
             theory=omega.exact,
-            note=f"The theory's value is exact. Its linear and quadratic approximations are {omega.linear:#.3g} "
-            f"and {omega.quadratic:#.3g}, which the paper prints as {printed.linear} and {printed.quadratic}.",
+            note=f"The theory's value is exact. Its linear and quadratic approximations are "
+            f"{omega.linear:#.3g} and {omega.quadratic:#.3g}. The paper prints {printed.linear} and "
+            f"{printed.quadratic}; a consistent expansion does not give its quadratic column.",
         )
         yield Question(
             id=f"histogram-{alpha:g}",
@@ -99,8 +100,8 @@ def _branch_length() -> Question:
         estimate=Quantity("refutations", _LARGEST_ALPHA, "mean_length").limit(*_SADDLE_FORMS),
         theory=length,
         known=KnownDifference(
-            reason=f"The paper's {published.LARGE_ALPHA_LENGTH}/α is too high: the growth equation, with each "
-            f"split counted, gives {length * _LARGEST_ALPHA:.3f}/α here.",
+            reason=f"The paper's {published.LARGE_ALPHA_LENGTH}/α is too high: the growth equation, with "
+            f"each split counted, gives {length * _LARGEST_ALPHA:.3f}/α here.",
             expected=exact(length, **tolerance),
         ),
     )

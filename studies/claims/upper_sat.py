@@ -1,4 +1,4 @@
-"""The upper sat phase: the paper's Table IV, its point G and its distributions, and two of its conjectures."""
+"""The upper sat phase: the paper's Table IV, its point G, its distributions and two conjectures."""
 
 import math
 from collections.abc import Iterator

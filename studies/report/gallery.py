@@ -48,13 +48,13 @@ def _questions(studies: Sequence[str], ids: Sequence[str]) -> list[Question]:
 def _upper_sat(material: Material) -> Iterator[Exhibit]:
     yield Exhibit(
         "upper-sat",
-        "ω in bits per variable at α 3.5, carried to infinite n by each form that fits. Typical is the mean of "
-        f"log₂ Q / n, and annealed is log₂ of the mean of Q, over n. {_BAND}",
+        "ω in bits per variable at α 3.5, carried to infinite n by each form that fits. Typical is the mean "
+        f"of log₂ Q / n, and annealed is log₂ of the mean of Q, over n. {_BAND}",
         lambda: material.limits("upper-sat", "typical", "annealed"),
     )
     yield Exhibit(
         "point-g",
-        "The mean place of G, the highest backtracking point, in the searches that backtrack and then succeed.",
+        "The mean place of G, the highest backtracking point, in searches that backtrack and succeed.",
         lambda: material.limits("upper-sat", "g-p", "g-alpha", "g-t"),
     )
     yield Exhibit(

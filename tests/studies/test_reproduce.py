@@ -1,0 +1,193 @@
+"""Whole nights, at a small scale."""
+
+import json
+import re
+import shlex
+import shutil
+from dataclasses import replace
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+import pytest
+import yaml
+from filelock import FileLock
+
+import gucsat
+from gucsat.cli.reproduce import reproduce as reproduce_command
+from gucsat.core.folder import list_parts
+from gucsat.service.local import run_jobs
+from gucsat.studies import searching
+from gucsat.studies.claims import QUESTIONS
+from gucsat.studies.measuring import measure, stored_rows
+from gucsat.studies.plans import make_plan
+from gucsat.studies.report import files
+
+pytestmark = pytest.mark.xdist_group("studies")
+SCALE = 0.15
+# Only n = 100 at alpha 3.5 is left.
+TINY = {"scale": 0.006}
+
+
+@pytest.fixture(scope="module", autouse=True)
+def figures_are_built_but_not_rendered():
+    """Rendering takes longer than all else. The test of the command does it."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(files, "render", lambda figure, _: f"<svg>{len(figure.axes)}</svg>".encode())
+        yield
+
+
+@pytest.fixture(scope="module")
+def everything(tmp_path_factory):
+    return gucsat.reproduce("all", scale=SCALE, seed=1, out=tmp_path_factory.mktemp("study") / "<b>& x")
+
+
+def rewrite(folder, change):
+    for part in list_parts(folder):
+        pq.write_table(change(pq.read_table(part)), part)
+
+
+def search_with(heuristic, plan, folder):
+    """Leaves another heuristic's rows in the folder, passed off as those of GUC."""
+    run_jobs([replace(job, heuristic=heuristic) for job in plan.jobs], folder)
+    rewrite(folder, lambda rows: rows.set_column(5, "heuristic", pa.repeat("guc", len(rows))))
+
+
+class Tags(HTMLParser):
+    def __init__(self, page):
+        super().__init__()
+        self.found = []
+        self.feed(page)
+
+    def handle_starttag(self, tag, attributes):
+        self.found.append((tag, dict(attributes)))
+
+
+def test_right_searches_raise_no_alarm_and_a_small_sample_leaves_claims_open(everything):
+    verdicts = {claim.id: claim.verdict for claim in everything.claims}
+    assert everything.complete and not everything.alarm
+    assert verdicts["gamma-1"] == verdicts["width"] == verdicts["replay"] == "agrees"
+    assert verdicts["annealed"] == verdicts["nodes-20"] == "inconclusive"
+    assert 0 < everything.false_alarm_rate < 0.005
+
+
+def test_the_folder_holds_results_figures_and_summaries(everything):
+    out = everything.report.parent
+    assert json.loads((out / "summary.json").read_text()) == everything.to_dict()
+    markdown = (out / "summary.md").read_text(encoding="utf-8")
+    assert all(f"| {claim.statement} |" in markdown for claim in everything.claims)
+    assert len(list((out / "figures").iterdir())) >= 9
+    rows = pq.read_table(out / "results" / "1", filters=[("n", "=", 150), ("alpha", "=", 3.5)])
+    (size,) = (each for each in everything.sizes if each.n == 150)
+    assert size.typical == pytest.approx(pc.mean(pc.log2(rows["nodes"])).as_py() / 150)
+
+
+def test_the_page_is_self_contained_and_a_folders_name_stays_text(everything):
+    page = everything.report.read_text(encoding="utf-8")
+    tags = Tags(page).found
+    links = [attributes[name] for _, attributes in tags for name in ("src", "href") if name in attributes]
+    assert len(links) >= 9 and all(link.startswith("data:") for link in links)
+    assert not {tag for tag, _ in tags} & {"script", "iframe", "b"}
+    assert not re.search(r"url\(|@import", page)
+    assert page.index("<table") < page.index("<img") < page.index("--seed 1")
+
+
+def test_moms_passed_off_as_guc_fails_the_headline_claim(tmp_path):
+    plan = make_plan("upper-sat", "quick", scale=0.3, seed=1)
+    plan = replace(plan, experiments={"upper": plan.experiments["upper"]})
+    search_with("moms", plan, tmp_path)
+    (typical,) = (each for each in QUESTIONS["upper-sat"]() if each.id == "typical")
+    found = typical.estimate(measure(stored_rows(tmp_path, plan)).readings)
+    assert typical.judge(found) == ("disagrees", True)
+
+
+def test_uc_passed_off_as_guc_fails_the_command(tmp_path, command):
+    (tmp_path / "history").mkdir()
+    search_with("uc", make_plan("lower-sat", "quick", scale=0.1, seed=1), tmp_path / "results" / "1")
+    done = command("reproduce", "lower-sat", "--scale", 0.1, "--seed", 1, "--out", tmp_path)
+    assert done.returncode == 3, done.stderr
+    claims = json.loads((tmp_path / "summary.json").read_text())["claims"]
+    assert {"gamma-0.6", "gamma-1", "replay"} <= {claim["id"] for claim in claims if claim["alarm"]}
+    assert done.stdout.splitlines()[-1] == f"Report: {tmp_path / 'report.html'}"
+    assert "Alarm:" in done.stdout and "not pooled" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<path" in (tmp_path / "figures" / "lower-sat.svg").read_text(encoding="utf-8")
+
+
+def test_each_night_has_a_fresh_seed_and_sharpens_the_pool(tmp_path, monkeypatch):
+    seeds = iter([5, 5, 6])
+    monkeypatch.setattr("secrets.randbelow", lambda _: next(seeds))
+    first, second = (gucsat.reproduce("lower-sat", scale=0.1, out=tmp_path) for _ in range(2))
+    assert (first.seed, first.nights, second.seed, second.nights) == (5, 1, 6, 2)
+    assert second.claims[0].pooled_error < min(first.claims[0].error, second.claims[0].error)
+    assert (second.claims[-1].id, second.claims[-1].verdict) == ("earlier-nights", "agrees")
+    assert (tmp_path / "figures" / "history.svg").exists()
+
+    monkeypatch.setattr(searching, "fill", None)  # nothing is searched again
+    assert gucsat.reproduce("lower-sat", scale=0.1, seed=5, out=tmp_path) == first
+
+
+def test_an_interrupted_night_is_resumed_with_its_seed(tmp_path, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(searching, "fill", interrupt)
+        gucsat.reproduce("upper-sat", seed=9, out=tmp_path, **TINY)
+    resumed = gucsat.reproduce("upper-sat", out=tmp_path, **TINY)
+    assert (resumed.seed, resumed.complete, resumed.searches) == (9, True, 36)
+
+
+def test_a_time_limit_that_leaves_nothing_decides_nothing(tmp_path):
+    result = gucsat.reproduce("upper-sat", preset="nightly", seed=1, time_limit=0, out=tmp_path)
+    assert not result.complete and not result.alarm
+    assert {claim.verdict for claim in result.claims if claim.study != "checks"} == {"inconclusive"}
+    assert "Nothing could be decided" in result.report.read_text(encoding="utf-8")
+
+
+def test_searches_that_ended_after_an_unfinished_one_are_not_counted(everything, tmp_path):
+    shutil.copytree(everything.report.parent / "results" / "1", tmp_path, dirs_exist_ok=True)
+    rewrite(tmp_path, lambda rows: rows.filter((pc.field("instance") < 40) | (pc.field("nodes") < 100)))
+    rows = stored_rows(tmp_path, make_plan("upper-sat", "quick", scale=SCALE, seed=1))["upper"]
+    instances = rows.filter(pc.field("n") == 150)["instance"].to_pylist()
+    assert instances == list(range(len(instances))) and 40 <= len(instances) < 60
+
+
+@pytest.mark.parametrize(
+    ("study", "options", "words"),
+    [
+        ("uppersat", {}, "Did you mean upper-sat"),
+        ("all", {"preset": "weekly"}, "preset must be one of"),
+        ("all", {"scale": 0.001}, "Raise it"),
+        ("all", {"scale": 1e9}, "scale must be between"),
+        ("all", {"seed": -1}, "seed must be between"),
+        ("all", {"time_limit": "soon"}, "time_limit must be a number"),
+        ("all", {"backend": "tpu"}, "backend must be one of"),
+    ],
+)
+def test_bad_options_are_refused_before_a_night_begins(tmp_path, study, options, words):
+    with pytest.raises(gucsat.InputError, match=words):
+        gucsat.reproduce(study, out=tmp_path / "out", **options)
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_foreign_or_busy_folder_is_left_alone(tmp_path):
+    (tmp_path / "report.html").write_text("mine")
+    for out, words in ((tmp_path, "holds something else"), (tmp_path / "report.html", "it is a file")):
+        with pytest.raises(gucsat.InputError, match=words):
+            gucsat.reproduce("all", out=out)
+    (tmp_path / "history").mkdir()
+    with FileLock(tmp_path / ".lock"), pytest.raises(gucsat.InputError, match="Another study is running"):
+        gucsat.reproduce("all", out=tmp_path)
+    assert (tmp_path / "report.html").read_text() == "mine"
+
+
+def test_the_nightly_workflow_gives_a_valid_command_and_keeps_its_history():
+    workflow = yaml.safe_load((Path(__file__).parents[2] / ".github/workflows/nightly.yml").read_text())
+    steps = workflow["jobs"]["reproduce"]["steps"]
+    (line,) = (step["run"] for step in steps if step.get("run", "").startswith("gucsat reproduce"))
+    options = reproduce_command.make_context("reproduce", shlex.split(line)[2:]).params
+    assert (options["preset"], options["seed"]) == ("nightly", None)
+    cached = [step["with"]["path"] for step in steps if step.get("uses", "").startswith("actions/cache/")]
+    assert cached == [f"{options['out']}/history"] * 2
