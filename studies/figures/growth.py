@@ -70,22 +70,25 @@ def branch_surface(*, alpha: Number = 10, p: Number = 1) -> Figure:
     figure, panels = new_figure(1, 3, size=(9.6, 3.4))
     levels = MaxNLocator(10).tick_values(0, path["omega"][-1])
     reach = np.zeros(2)
-    # All panels are centred on their top, and have the scale that the last and widest needs.
-    for axes, step in zip(panels[::-1], (90, 60, 30), strict=True):
-        t, top = path["t"][step], np.array([path["c2"][step], path["c3"][step]])
+    steps = [30, 60, 90]
+    tops = np.column_stack((path["c2"], path["c3"]))[steps]
+    for axes, step, top in zip(panels, steps, tops, strict=True):
+        t = path["t"][step]
         c2, c3, omega = (left * values for values in tree.surface((t - start) / left, 501))
         filled = axes.contourf(c2, c3, omega, levels, cmap="viridis_r")
         axes.plot(path["c2"], path["c3"], color=RED, lw=1, label="dominant branches")
         axes.plot(*top, "o", color=RED, mec="white", mew=0.6)
-        if not reach.any():
-            reach = 1.1 * np.abs(np.column_stack((c2[omega >= 0], c3[omega >= 0])) - top).max(axis=0)
-        x_range, y_range = zip(top - reach, top + reach, strict=True)
-        axes.set(title=f"$t = {t:.3g}$", xlabel="$c_2$", xlim=x_range, ylim=y_range)
+        extent = np.abs(np.column_stack((c2[omega >= 0], c3[omega >= 0])) - top).max(axis=0)
+        reach = np.maximum(reach, 1.1 * extent)
+        axes.set(title=f"$t = {t:.3g}$", xlabel="$c_2$")
         axes.locator_params(nbins=4)
+    # All panels are centred on their top, and have the scale that the widest needs.
+    for axes, top in zip(panels, tops, strict=True):
+        x_range, y_range = zip(top - reach, top + reach, strict=True)
+        axes.set(xlim=x_range, ylim=y_range)
     panels[0].set_ylabel("$c_3$")
-    panels[0].legend(loc="lower left")
-    if known.halt_time and known.halt_time.exact:
-        panels[-1].text(0.04, 0.05, "halted", color=GREY, transform=panels[-1].transAxes)
+    figure.legend(handles=panels[0].lines[:1], loc="outside lower left")
+    panels[-1].text(0.04, 0.05, "delocalised", color=GREY, transform=panels[-1].transAxes)
     figure.colorbar(filled, ax=panels, label=_OMEGA, pad=0.02)
     figure.suptitle(rf"Branches of the tree from $\alpha = {known.alpha:g}$, $p = {known.p:g}$")
     return figure

@@ -32,18 +32,18 @@ def phase_diagram(
     run: Number = 0,
     max_nodes: Number = 10**8,
 ) -> Figure:
-    """Branch and tree trajectories from the 3-SAT axis and from (p, alpha).
+    """The trajectory from (p, alpha) and, if that is on the 3-SAT axis, those of other ratios.
 
     With `n`, that search is run again, and its first descent and its solution branch are drawn too.
     """
     chosen = predict(alpha, p)
     figure, (axes,) = new_figure(size=(6.6, 6.0))
-    top = max(_STARTS[-1], chosen.alpha) * 1.04
+    top = max(_STARTS[-1] if chosen.p == 1 else 6, chosen.alpha) * 1.04
     _draw_plane(axes, top)
     _draw_lines(axes)
     axes.plot(_P[:-1], HALT_RATE / (1 - _P[:-1]), color=INK, lw=1, ls="-.", label="halt line")
-    # A preset start that is very near the chosen one would only blur it.
-    presets = [predict(start) for start in _STARTS if chosen.p < 1 or abs(start - chosen.alpha) > top / 50]
+    # Preset starts would blur a chosen one that is very near, or that lies in their way.
+    presets = [predict(start) for start in _STARTS if chosen.p == 1 and abs(start - chosen.alpha) > top / 50]
     for known in (*presets, chosen):
         if known.regime in ("lower-sat", "upper-sat"):
             branch = GucBranch(known.alpha, known.p)
@@ -57,7 +57,7 @@ def phase_diagram(
         _mark(axes, f"{known.alpha:g}", known.p, known.alpha, (5, -3), size=3)
     _mark(axes, "T", *point_t(), (-4, 4))
     axes.text(0.3, 0.045, "sat", transform=axes.transAxes, color=GREY)
-    axes.text(0.3, 0.3, "unsat", transform=axes.transAxes, color=GREY)
+    axes.text(0.2, 0.4, "unsat", transform=axes.transAxes, color=GREY)
     axes.add_line(Line2D([], [], color=BLUE, lw=1.1, label="branch trajectory"))
     axes.add_line(Line2D([], [], color=RED, lw=1.8, label="tree trajectory (linear solution)"))
     if n is not None:

@@ -7,7 +7,7 @@ from gucsat.theory.predictions import spectrum
 
 
 def eigenvalues(y2, m2, size):
-    """Real parts, from the largest. Balanced first: the plain matrix is too far from normal to diagonalise."""
+    """Real parts, from the largest. Balanced first, since the plain matrix is far from normal."""
     powers = spectrum.x_minimum(y2, m2) ** np.arange(size)
     balanced = spectrum.branching_matrix(y2, m2, size) * powers[:, None] / powers
     return np.sort(np.linalg.eigvals(balanced).real)[::-1]

@@ -23,8 +23,7 @@ from gucsat.theory.predictions.tree import LinearTree, QuadraticTree
 )
 def test_independently_computed_values(alpha, linear, quadratic, exact):
     assert round(LinearTree(alpha, 1).omega, 6) == linear
-    # Half a unit of the last digit, and a little more: at alpha 10 the value is 0.03230501.
-    assert QuadraticTree(alpha, 1).omega == pytest.approx(quadratic, abs=5.1e-6)
+    assert round(QuadraticTree(alpha, 1).omega, 5) == quadratic
     assert round(ExactTree(alpha, 1).omega, 6) == exact
     assert round(LinearTree(alpha, 1).omega, 4) == published.UNSAT[alpha].linear
 

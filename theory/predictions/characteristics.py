@@ -90,7 +90,8 @@ class ExactTree(Tree):
 
     def branch_lengths(self) -> BranchLengths | None:
         """From the first two derivatives in ln z of the final height. None where there is no halt."""
-        below, level, above = (replace(self, log_z=side * _LOG_Z_STEP).omega for side in (-1, 0, 1))
+        below, above = (replace(self, log_z=side * _LOG_Z_STEP).omega for side in (-1, 1))
+        level = self.omega
         if below is None or level is None or above is None:
             return None
         mean = math.log(2) * (above - below) / (2 * _LOG_Z_STEP)

@@ -1,6 +1,6 @@
 """The sat/unsat threshold alpha_C(p) of 2+p-SAT, and where a branch crosses it.
 
-Two proven bounds enclose it, alpha_L(p) <= alpha_C(p) <= 1 / (1 - p), and they meet at p = 2/5. What is
+Two bounds enclose it, alpha_L(p) <= alpha_C(p) <= 1 / (1 - p), and they meet at p = 2/5. What is
 interpolated is its *place* between them on the scale of 1 / alpha, 0 at the upper and 1 at the lower,
 which varies little. Below the table, where the surveys fade, the place is held at its first value, and
 its error grows linearly to one half at p = 2/5.

@@ -72,8 +72,8 @@ def _with_tree(known: Prediction, root: Crossing) -> Prediction:
         else:
             omegas[name] = (1 - root.t) * tree.omega
             halts[name] = root.t + (1 - root.t) * tree.halt_time
-    if known.regime == "unsat" and (lengths := ExactTree(root.alpha, root.p).branch_lengths()):
-        known = replace(known, branch_length=lengths.mean, curvature=lengths.curvature)
+        if known.regime == "unsat" and isinstance(tree, ExactTree) and (lengths := tree.branch_lengths()):
+            known = replace(known, branch_length=lengths.mean, curvature=lengths.curvature)
     return replace(known, omega=Approximations(**omegas), halt_time=Approximations(**halts))
 
 

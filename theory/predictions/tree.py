@@ -85,25 +85,20 @@ class Tree(ABC):
         return None if omega is None else float(omega)
 
 
-class QuadraticTree(Tree):
-    """Takes phi = height + c2 y2 + c3 y3 + q22 y2^2 + q23 y2 y3 + q33 y3^2, and drops higher powers."""
+class LinearTree(Tree):
+    """Takes phi = height + c2 y2 + c3 y3: all branches are taken to be the dominant ones."""
+
+    def _start(self) -> list[float]:
+        return [0, self.alpha * (1 - self.p), self.alpha * self.p]
 
     def _slopes(self, t: float, state: Sequence[float]) -> list[float]:
-        _, c2, c3, q22, q23, q33 = state
+        _, c2, c3 = state
         two, three = 2 / (1 - t), 3 / (1 - t)
-        return [
-            G1[0] + two * H2[0] * c2,
-            G1[1] + two * (H2[1] * c2 + 2 * H2[0] * q22) + three * c3 / 2,
-            two * H2[0] * q23 - three * c3,
-            G1[2] + two * (H2[2] * c2 + 2 * H2[1] * q22) + three * (c3 / 4 + q23 / 2),
-            two * H2[1] * q23 + three * (q33 - q23 - c3 / 2),
-            three * (c3 / 2 - 2 * q33),
-        ]
+        return [G1[0] + two * H2[0] * c2, G1[1] + two * H2[1] * c2 + three * c3 / 2, -three * c3]
 
     @cached_property
     def _solution(self) -> Solution:
-        start = [0, self.alpha * (1 - self.p), self.alpha * self.p, 0, 0, 0]
-        return integrate(self._slopes, self.horizon, start)
+        return integrate(self._slopes, self.horizon, self._start())
 
     def at(self, times: ArrayLike) -> Trajectory:
         height, c2, c3 = self._solution(times)[:3]
@@ -114,8 +109,26 @@ class QuadraticTree(Tree):
         return G1[0] + 2 * H2[0] * path.c2 / (1 - path.t)
 
 
-class LinearTree(QuadraticTree):
-    """Drops the quadratic terms too: all branches are taken to be the dominant ones."""
+class QuadraticTree(LinearTree):
+    """Adds q22 y2^2 + q23 y2 y3 + q33 y3^2 to phi.
+
+    As in the paper, the second-order terms of h2 and h3 act on the linear solution only, so that solution
+    is carried along in the middle of the state.
+    """
+
+    def _start(self) -> list[float]:
+        return [*super()._start(), *super()._start(), 0, 0, 0]
 
     def _slopes(self, t: float, state: Sequence[float]) -> list[float]:
-        return [*super()._slopes(t, state)[:3], 0, 0, 0]
+        linear_c2, linear_c3, q22, q23, q33 = state[4:]
+        height_slope, c2_slope, c3_slope = super()._slopes(t, state[:3])
+        two, three = 2 / (1 - t), 3 / (1 - t)
+        return [
+            height_slope,
+            c2_slope + two * H2[0] * 2 * q22,
+            c3_slope + two * H2[0] * q23,
+            *super()._slopes(t, state[3:6]),
+            G1[2] + two * (H2[2] * linear_c2 + 2 * H2[1] * q22) + three * (linear_c3 / 4 + q23 / 2),
+            two * H2[1] * q23 + three * (q33 - q23 - linear_c3 / 2),
+            three * (linear_c3 / 2 - 2 * q33),
+        ]
