@@ -35,9 +35,14 @@ class Pacing:
         shortest = max(self.shortest_slice * _slowness(capacity), literals * _SLICE_SECONDS_PER_LITERAL)
         return shortest, max(shortest, self.longest_slice * _slowness(capacity))
 
+    def patience(self, point: Point, capacity: Capacity) -> float:
+        """Endless where an interruption would throw work away, as on a GPU with its many open searches."""
+        suspends = capacity.resumes and not capacity.is_gpu and point.population is None
+        return self.slices(point, capacity)[0] if suspends else math.inf
+
 
 def _slowness(capacity: Capacity) -> int:
-    return _GPU_SLOWNESS if capacity.smallest_batch > 1 else 1
+    return _GPU_SLOWNESS if capacity.is_gpu else 1
 
 
 class BatchSizer:
@@ -50,9 +55,10 @@ class BatchSizer:
         self._size = _FIRST_BATCH
         self._searches = self._seconds = 0.0
 
-    def size(self, share: int) -> int:
-        """`share` is a worker's part of what is left: going past it would leave another idle."""
-        return max(self._smallest, min(self._size, share))
+    def size(self, *, unstarted: int, unfinished: int, workers: int) -> int:
+        """Never more than a worker's part of the job, which would leave another idle."""
+        least = min(self._smallest, -(-unfinished // workers))
+        return max(least, min(self._size, -(-unstarted // workers)))
 
     def learn(self, finished: int, seconds: float) -> None:
         self._searches = self._searches * _MEMORY + finished

@@ -5,7 +5,6 @@ instances. Once no point has either, free workers join the searches that others 
 The workers of one job either all resume searches, or none does and it is given no checkpoints.
 """
 
-import math
 from collections import OrderedDict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -153,12 +152,13 @@ class Scheduler:
             return None
         if (sizer := queue.sizers.get(capacity)) is None:
             sizer = queue.sizers[capacity] = BatchSizer(self._pacing, capacity)
-        indices = queue.backlog.take(sizer.size(share=-(-self._unstarted // workers)))
+        size = sizer.size(unstarted=self._unstarted, unfinished=self._left, workers=workers)
+        indices, point = queue.backlog.take(size), queue.goal.point
         self._unstarted -= len(indices)
-        shortest, longest = self._pacing.slices(queue.goal.point, capacity)
-        suspends = capacity.resumes and queue.goal.point.population is None
         task = Task(
-            batch=queue.goal.batch(indices), seconds=longest, patience=shortest if suspends else math.inf
+            batch=queue.goal.batch(indices),
+            seconds=self._pacing.slices(point, capacity)[1],
+            patience=self._pacing.patience(point, capacity),
         )
         self._out[task] = _Started(queue, indices, sizer)
         return task
@@ -178,7 +178,7 @@ class Scheduler:
             batch=replace(goal.batch(np.array([search.index])), max_nodes=lease.max_nodes),
             stretch=lease.stretch,
             seconds=longest if sharers == 1 else search.slice,
-            patience=shortest,
+            patience=self._pacing.patience(goal.point, capacity),
         )
         self._out[task] = _Lent(search, lease)
         return task

@@ -16,6 +16,10 @@ class Capacity:
     resumes: bool
     smallest_batch: int = 1
 
+    @property
+    def is_gpu(self) -> bool:
+        return self.smallest_batch > 1
+
     @classmethod
     def of(cls, backend: Backend) -> "Capacity":
         return cls(

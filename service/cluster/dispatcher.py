@@ -82,7 +82,8 @@ class Dispatcher:
                 job = min(open_jobs, key=lambda job: (len(job.clerk.roster or ()), job.seconds_served))
                 roster, limit = job.clerk.roster, job.clerk.record.workers or len(usable)
                 assert roster is not None
-                workers = min(limit, sum(counts[each] for each in job.clerk.backends))
+                # A GPU outweighs many cores, so it splits the work with other GPUs only.
+                workers = min(limit, sum(counts[each] for each in job.clerk.backends if kind in (CPU, each)))
                 if len(roster) < limit and job.employ(free[0], workers):
                     del free[0]
                     continue
