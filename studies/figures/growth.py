@@ -104,8 +104,9 @@ def predicted_complexity(*, p: Number = 1) -> Figure:
     figure, (easy, hard) = new_figure(1, 2)
     below = [predict(alpha, p) for alpha in alpha_l * np.sin(np.linspace(0, math.pi / 2 - 0.01, 60))]
     ratios = [known.alpha for known in below]
-    easy.plot(ratios, [known.gamma for known in below], label=r"$\gamma$, nodes per variable")
-    easy.plot(ratios, [known.p_no_contradiction for known in below], ls="--", label="P(no contradiction)")
+    gammas, chances = np.array([(known.gamma, known.p_no_contradiction) for known in below]).T
+    easy.plot(ratios, gammas, label=r"$\gamma$, nodes per variable")
+    easy.plot(ratios, chances, ls="--", label="P(no contradiction)")
     easy.set(xlabel=r"$\alpha$", xlim=(0, alpha_l * 1.03), ylim=(0, 1.05), title="Linear time")
     easy.legend(loc="lower center")
     last = 1 / max(1 - p, 1 / 12)

@@ -76,7 +76,7 @@ def complexity_regions() -> Figure:
     top = 6.0
     _draw_plane(axes, top)
     alpha_l = GucBranch.alpha_l(_P)
-    borders = 0, alpha_l, alpha_c(_P), 1 / np.maximum(1 - _P, 1 / top), top
+    borders = np.broadcast_arrays(0, alpha_l, alpha_c(_P), 1 / np.maximum(1 - _P, 1 / top), top)
     regions = (
         ("sat\npolynomial", SKY, 0.62, 0.9),
         ("sat\nexponential", GREEN, 0.915, 3.22),
