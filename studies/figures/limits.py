@@ -33,8 +33,8 @@ def extrapolation(series: Sequence[Series]) -> Figure:
             _draw_limit(axes, each, each.height, _height, "histogram", GREEN, "s")
         if few := [point for point in each.points if point.tail.rests_on_few]:
             heights = [point.annealed.value for point in few]
-            look = {"mfc": "white", "color": RED, "zorder": 4}
-            axes.plot(_places(few), heights, "^", label="mean rests on few searches", **look)
+            label = "mean rests on few searches"
+            axes.plot(_places(few), heights, "^", color=RED, mfc="white", zorder=4, label=label)
         bounds = [point for point in each.points if point.lower_bound]
         heights = [point.annealed.value for point in bounds] + [point.typical.value for point in bounds]
         panels.mark_bounds(axes, _places(bounds) * 2, heights)

@@ -86,7 +86,7 @@ def size_label(sample: SampleStatistics) -> str:
 
 
 def error_bars(axes: Axes, x: Sequence[float], values: Sequence[Measured], **look: Any) -> None:
-    look = {"marker": "o", "ls": "none", "elinewidth": 1} | look
+    look = {"marker": "o", "ls": "none", "elinewidth": 1, **look}
     axes.errorbar(x, [each.value for each in values], [each.error or 0 for each in values], **look)
 
 

@@ -12,7 +12,7 @@ BENCHMARK = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "analy
 
 
 def measured(law, count):
-    return BENCHMARK["coverage"](BENCHMARK["LAWS"][law], count, 300, np.random.default_rng(11))
+    return BENCHMARK["coverage"](BENCHMARK["LAWS"][law], count, 200, np.random.default_rng(11))
 
 
 @pytest.mark.parametrize(

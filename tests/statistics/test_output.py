@@ -21,9 +21,9 @@ def invoke(monkeypatch):
     return lambda *args: CliRunner().invoke(analyze_command.analyze, list(map(str, args)))
 
 
-def test_the_command_prints_what_python_returns(command, folder, analysis):
-    finished = command("analyze", folder, "--json")
-    assert (finished.returncode, finished.stderr) == (0, "")
+def test_the_command_prints_what_python_returns(invoke, folder, analysis):
+    finished = invoke(folder, "--json")
+    assert (finished.exit_code, finished.stderr) == (0, "")
     assert json.loads(finished.stdout) == analysis.to_dict()
 
 

@@ -19,7 +19,7 @@ def titles(figure):
 
 @pytest.mark.parametrize("name", OF_RESULTS)
 def test_each_figure_of_results_has_labelled_data(analysis, name):
-    figure = gucsat.plot(name, analysis, alpha="2,3.5,7")
+    figure = gucsat.plot(name, analysis, alpha={"gamma": 2, "branches": 7}.get(name, 3.5))
     assert figure.axes
     for axes in figure.axes:
         assert axes.get_xlabel() and axes.get_ylabel() and np.isfinite(axes.dataLim.bounds).all()

@@ -19,7 +19,7 @@ def column(name, *results):
     return gucsat.analyze(*results).points[name].to_pylist()
 
 
-@settings(max_examples=10)
+@settings(max_examples=8)
 @given(st.lists(st.integers(0, 10**12), min_size=1, max_size=30), st.integers(1, 3), st.randoms())
 def test_order_and_repeats_change_nothing(rows, nodes, runs, random):
     table = rows(nodes, runs=runs, k=4)

@@ -31,7 +31,8 @@ def cost_sums(cutoffs: Integers, nodes: Integers, censored: Flags, runs: Integer
         """Each term's sum over the lines that hold at each cut-off."""
         low, high = np.divmod(np.arange((past + 1) ** 2), past + 1)
         holds = (low[:, None] <= np.arange(past)) & (np.arange(past) < high[:, None])
-        return [np.bincount(start * (past + 1) + stop, term, len(holds)) @ holds for term in terms]
+        ranges = start * (past + 1) + stop
+        return [np.bincount(ranges, term, len(holds)).astype(np.float64) @ holds for term in terms]
 
     def costs(start: Integers | int, stop: Integers, a: Floats, b: Floats, without: Floats) -> Floats:
         c = cutoffs.astype(np.float64)
@@ -43,7 +44,7 @@ def cost_sums(cutoffs: Integers, nodes: Integers, censored: Flags, runs: Integer
     failures = (runs[instance] - successes) / (successes + 1)
     with_success = costs(starts, stops, spent / successes, failures, plain[instance])
     # Below its smallest size an instance uses up its tries, and the last one runs to its end.
-    without_success = costs(0, starts[firsts], plain, runs - 1.0, plain)
+    without_success = costs(0, starts[firsts], plain, (runs - 1).astype(np.float64), plain)
     any_censored = np.logical_or.reduceat(censored, firsts).astype(np.float64)
     shares = held(starts, stops, successes / runs[instance]) + held(0, starts[firsts], any_censored)
     return np.vstack([*shares, with_success + without_success])

@@ -98,7 +98,7 @@ def _series(prediction: Prediction, points: Sequence[PointStatistics]) -> Series
     )
     height = _limit(
         points,
-        lambda point: point.branches and point.branches.height,
+        lambda point: point.branches.height if point.branches else None,
         ("inverse", "linear", "quadratic")
         if typical_form == "saddle"
         else ("linear", "quadratic", "inverse"),
@@ -181,7 +181,7 @@ def _limit(
 def _g_limit(points: Sequence[PointStatistics], axis: str) -> Extrapolation | None:
     return _limit(
         points,
-        lambda point: point.g and getattr(point.g, axis),
+        lambda point: getattr(point.g, axis) if point.g else None,
         ("quadratic", "linear"),
         count=lambda point: min(point.g.searches, point.instances) if point.g else 0,
     )
