@@ -32,6 +32,9 @@ class Dispatcher:
         self.events = Events()
         self.fleet = Fleet(self.events, settings)
         self.fleet.survey(ray.cluster_resources())
+        if settings.address is None:
+            # Workers take seconds to start, and a job is likely to follow.
+            self.fleet.resize(CPU, Demand(usable=math.inf))
         self.jobs: dict[str, Errands] = {}
         self._past_batches = 0
 

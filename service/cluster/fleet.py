@@ -23,6 +23,8 @@ _CLAIMS = {CPU: {"num_cpus": 1}, GPU: {"num_cpus": 0, "num_gpus": 1}}
 # The fleet at most doubles at a time, or grows by this many.
 _FIRST_GROWTH = 16
 _SECONDS_AFTER_A_FAILED_START = 5
+# A worker that no job needs ends after this long. On a cluster it would keep its node from others.
+_IDLE_SECONDS_ON_A_CLUSTER, _IDLE_SECONDS_ON_OWN_RAY = 60, 600
 _log = logging.getLogger(__name__)
 
 
@@ -69,14 +71,17 @@ class Fleet:
 
     def resize(self, kind: str, demand: Demand) -> None:
         room = self.room[kind]
-        growth = 0 if self._settings.address is None else room + max(room, _FIRST_GROWTH)
+        if self._settings.address is None:
+            growth, idle_seconds = 0, _IDLE_SECONDS_ON_OWN_RAY
+        else:
+            growth, idle_seconds = room + max(room, _FIRST_GROWTH), _IDLE_SECONDS_ON_A_CLUSTER
         cap = (kind == CPU and self._settings.workers) or math.inf
         target = int(min(demand.usable, cap, max(room, min(demand.worth_new_nodes, growth))))
         members = [member for member in self.members if member.kind == kind]
         now = time.monotonic()
         for member in members[::-1]:
             unplaced = member.introduction is None and len(members) > room
-            idle = not member.busy and now - member.last_active > self._settings.idle_seconds
+            idle = not member.busy and now - member.last_active > idle_seconds
             if len(members) > target and (unplaced or idle):
                 members.remove(member)
                 self.dismiss(member)

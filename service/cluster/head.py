@@ -110,6 +110,8 @@ def _tell(answer: TextIO, error: str | None) -> None:
 def main() -> None:
     settings, answer = Settings(**json.loads(sys.argv[1])), os.fdopen(int(sys.argv[2]), "w")
     os.set_inheritable(answer.fileno(), False)
+    # An exception, unlike the signal's default, clears up a start that is cut short.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     home = Home(settings.home)
     try:
         if settings.address is None:

@@ -13,5 +13,3 @@ class Settings:
     address: str | None = None
     # The most CPU workers.
     workers: int | None = None
-    # A worker that no job needs for this long ends, so that its node can be given up.
-    idle_seconds: float = 60.0

@@ -1,0 +1,27 @@
+"""A process that owns real Ray nodes on this machine. It answers each line of its input with one of JSON."""
+
+import json
+import sys
+
+from ray._raylet import GcsClient
+from ray.autoscaler.v2.sdk import get_cluster_resource_state
+from ray.cluster_utils import Cluster
+
+
+def add_node(**options):
+    node = cluster.add_node(num_cpus=1, include_log_monitor=False, **options)
+    return {"address": cluster.address, "raylet": node.all_processes["raylet"][0].process.pid}
+
+
+def demand():
+    """What the autoscaler would be told to provide."""
+    state = get_cluster_resource_state(GcsClient(address=cluster.address))
+    return sorted(
+        {name for each in state.pending_resource_requests for name in each.request.resources_bundle}
+    )
+
+
+cluster = Cluster()
+for line in sys.stdin:
+    name, options = json.loads(line)
+    print("answer", json.dumps({"add_node": add_node, "demand": demand}[name](**options)), flush=True)
