@@ -88,7 +88,7 @@ def report_divergence(point: Point, count: int = 32 * WARP, steps: int = 2000) -
         taken = np.where(phases == Phase.UNDO, Phase.COMMIT, phases).reshape(-1, WARP)  # one path for both
         reports = lanes.advance(1, 1, 1)
         by_path = reports["work"].reshape(-1, WARP) * (taken == np.arange(len(Phase))[:, None, None])
-        paths += np.count_nonzero(by_path.max(axis=2))
+        paths += int(np.count_nonzero(by_path.max(axis=2)))
         work += by_path.sum()
         held += by_path.max(axis=2).sum() * WARP
         phases = reports["phase"].copy()
@@ -127,7 +127,7 @@ def report_speed(job: Job) -> None:
             seconds[backend] = run_jobs([job], folder, backend=backend).seconds
             nodes = job_rows(folder, [job])["nodes"].to_numpy().sum()
         print(
-            f"{backend}: {nodes:,} nodes in {seconds[backend]:.2f} s, {nodes / seconds[backend]:,.0f} a second"
+            f"{backend}: {nodes:,} nodes in {seconds[backend]:.2f} s, {nodes / seconds[backend]:,.0f} nodes/s"
         )
     print(f"{', '.join(names)}: {seconds['cpu'] / seconds['gpu']:.2f} times the speed of all cores.")
 

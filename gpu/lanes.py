@@ -70,7 +70,7 @@ class Lanes:
         fitting = self.layout.lanes_within(int(device.free_bytes() * _MEMORY_SHARE))
         self.count = max(1, min(most, fitting, _MOST_HOST_CELLS // (point.source.n + 1)))
         self._record, self._arrays = self.layout.allocate(device, self.count)
-        self._reports = device.empty((self.count, len(REPORT)), np.int64)
+        self._reports = device.empty((self.count, REPORT.itemsize // 8), np.int64)
         self._has_own_formula = False
 
     def build_formulas(self, slots: Integers, instances: Integers) -> None:

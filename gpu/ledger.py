@@ -55,11 +55,11 @@ class Ledger:
     def leftmost(self) -> Mask:
         return np.diff(self.slots, prepend=-1) != 0
 
-    def sum_to_the_left(self, values: Integers | Mask) -> Integers:
+    def sum_to_the_left(self, values: Integers) -> Integers:
         """For each entry, the sum over the entries on its left that belong to its search."""
         running = np.cumsum(values) - values
         return running - np.maximum.accumulate(np.where(self.leftmost(), running, 0))
 
     def known_through(self, nodes: Integers) -> Integers:
-        """Nodes that the sequential search is known to visit up to the end of each entry, if it gets there."""
+        """For each entry, the nodes met so far in it and to its left."""
         return self.closed_before + self.sum_to_the_left(nodes) + nodes

@@ -118,7 +118,7 @@ class Shift:
         ledger = self._ledger
         phase, nodes = self._column("phase"), self._column("nodes")
         self._moved[ledger.slots[ledger.leftmost() & (nodes + self._column("conflicts") > 0)]] = True
-        void = ledger.sum_to_the_left(phase == Phase.SOLVED) > 0
+        void = ledger.sum_to_the_left((phase == Phase.SOLVED).astype(np.int64)) > 0
         solved, ended = (phase == Phase.SOLVED) & ~void, (phase >= Phase.REFUTED) & ~void
         # Counted as if refuted, a pruned piece keeps its search over budget unless a solution precedes it.
         pruned = self.past_budget() & ~void & ~ended & self._prunes
