@@ -12,7 +12,7 @@ ROOTS = {"gucsat": "gucsat"} | {f"gucsat.{folder}": folder for folder in FOLDERS
 # Never -march=native: the build is chosen at run time, so one installation serves a mixed cluster.
 # cpu/native/engine.cpp tests for the same features.
 AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]
-AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl", "-mavx512vpopcntdq"]
+AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
 BUILDS: dict[str, list[str]] = {"portable": []}
 if platform.machine() == "x86_64":
     BUILDS |= {"avx2": AVX2, "avx512": AVX512}

@@ -21,6 +21,7 @@ class Tuning(ctypes.Structure):
     """When engines hand over and pause; see native/searcher.h. No setting changes a row."""
 
     _fields_ = (
+        ("opening_conflicts", ctypes.c_int64),
         ("handover_conflicts", ctypes.c_int64),
         ("work_between_polls", ctypes.c_int64),
         ("setup_multiple", ctypes.c_int64),
@@ -30,12 +31,15 @@ class Tuning(ctypes.Structure):
     def __init__(
         self,
         *,
+        opening_conflicts: int = 700,
         handover_conflicts: int = 32,
         work_between_polls: int = 1 << 16,
         setup_multiple: int = 16,
         grace_seconds: float = 0.02,
     ) -> None:
-        super().__init__(handover_conflicts, work_between_polls, setup_multiple, grace_seconds)
+        super().__init__(
+            opening_conflicts, handover_conflicts, work_between_polls, setup_multiple, grace_seconds
+        )
 
 
 class _Source(ctypes.Structure):

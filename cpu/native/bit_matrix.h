@@ -1,36 +1,18 @@
-// Vectors of bit lanes, and the transposition between "a word for each lane" and "a vector for each bit".
+// Vectors as bit lanes, and the transposition between "a word for each lane" and "a vector for each bit".
 #pragma once
 
-#include <cstring>
-
-#include "lane.h"
+#include "vectors.h"
 
 namespace gucsat {
 
-#if defined(__AVX512F__)
-constexpr u32 kVectorBytes = 64;
-#elif defined(__AVX2__)
-constexpr u32 kVectorBytes = 32;
-#else
-constexpr u32 kVectorBytes = 16;
-#endif
-constexpr u32 kElements = kVectorBytes / 8, kLanes = 8 * kVectorBytes;
-
 // Lane i is bit i / kElements of element i % kElements.
-typedef u64 Vector __attribute__((vector_size(kVectorBytes)));
+constexpr u32 kLanes = 8 * kVectorBytes;
 
 // 64 bits of every lane, one way round or the other.
-union alignas(kVectorBytes) Block {
-  // Spare vectors keep one lane of neighbouring blocks out of one cache set; two keep pairs aligned.
-  Vector of_bit[64 + 2];
+union Block {
+  Vector of_bit[64];
   u64 of_lane[kLanes];
 };
-
-GUCSAT_FN bool any(Vector vector) {
-  u64 bits = 0;
-  for (u32 element = 0; element < kElements; ++element) bits |= vector[element];
-  return bits != 0;
-}
 
 GUCSAT_FN u32 count_lanes(Vector vector) {
   u32 count = 0;
@@ -47,6 +29,21 @@ inline Vector first_lanes(u32 count) {
   return lanes;
 }
 
+// Lanes in plain order: lane i is bit i % 64 of word i / 64.
+struct LaneSet {
+  u64 words[kLanes / 64];
+
+  explicit LaneSet(Vector lanes) {
+    for (u64& word : words) {
+      word = 0;
+      for (u32 bit = 0; bit < 64; bit += kElements, lanes >>= 1)
+        word |= u64{nonzero_elements(lanes & 1)} << bit;
+    }
+  }
+
+  bool has(u32 lane) const { return words[lane / 64] >> (lane % 64) & 1; }
+};
+
 namespace detail {
 
 // Swaps the off-diagonal quarters of the squares of side 2 * kSide, in rows that lie `kApart` apart.
@@ -59,8 +56,8 @@ GUCSAT_FN void swap_quarters(Vector (&rows)[8]) {
     const Vector upper = rows[i], lower = rows[i + kApart];
 #ifdef __AVX512F__
     // Each selection is one ternary-logic instruction.
-    rows[i] = (upper & low) | ((lower << kSide) & ~low);
-    rows[i + kApart] = ((upper >> kSide) & low) | (lower & ~low);
+    rows[i] = choose_where(Vector{} + low, upper, lower << kSide);
+    rows[i + kApart] = choose_where(Vector{} + ~low, lower, upper >> kSide);
 #else
     const Vector difference = ((upper >> kSide) ^ lower) & low;
     rows[i] = upper ^ (difference << kSide);
@@ -71,27 +68,27 @@ GUCSAT_FN void swap_quarters(Vector (&rows)[8]) {
 
 // Three of the six stages, on eight rows at a time so that they stay in registers.
 template <u32 kStride>
-GUCSAT_FN void transpose_pass(const void* from, Vector* to) {
-  for (u32 batch = 0; batch < 8; ++batch) {
-    const u32 first = batch * (8 / kStride);
+GUCSAT_FN void transpose_pass(const u64* from, Vector* to) {
+  for (u32 batch = 0; batch < 8; ++batch, from += 8 / kStride * kElements, to += 8 / kStride) {
     Vector rows[8];
 #pragma GCC unroll 8
-    for (u32 i = 0; i < 8; ++i)
-      std::memcpy(&rows[i], static_cast<const char*>(from) + (first + i * kStride) * kVectorBytes, kVectorBytes);
+    for (u32 i = 0; i < 8; ++i) rows[i] = load_unaligned(from + i * kStride * kElements);
     swap_quarters<4 * kStride, 4>(rows);
     swap_quarters<2 * kStride, 2>(rows);
     swap_quarters<kStride, 1>(rows);
 #pragma GCC unroll 8
-    for (u32 i = 0; i < 8; ++i) to[first + i * kStride] = rows[i];
+    for (u32 i = 0; i < 8; ++i) to[i * kStride] = rows[i];
   }
 }
 
 }  // namespace detail
 
-// Turns kLanes words into 64 vectors, or back. `from` need not be aligned, and may be `to`.
-inline void transpose(const void* from, Block& to) {
+// Turns kLanes words into 64 vectors, or back. `from` need not be aligned.
+__attribute__((noinline)) inline void transpose(const u64* from, Block& to) {
   detail::transpose_pass<1>(from, to.of_bit);
-  detail::transpose_pass<8>(to.of_bit, to.of_bit);
+  detail::transpose_pass<8>(to.of_lane, to.of_bit);
 }
+
+inline void transpose(Block& block) { transpose(block.of_lane, block); }
 
 }  // namespace gucsat

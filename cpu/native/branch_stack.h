@@ -7,18 +7,19 @@
 #include <algorithm>
 #include <vector>
 
+#include "active_clauses.h"
+#include "bit_matrix.h"
 #include "frontier.h"
-#include "sliced_round.h"
 
 namespace gucsat {
 
 class BranchStack {
  public:
-  enum Column : u32 { kGap, kKey, kDepth, kPath };
+  enum Column : u32 { kNodesOnRight, kKey, kDepth, kPath };
 
   void begin(u32 variables) {
     assignment_column_ = kPath + variables / 64 + 1;
-    columns_ = assignment_column_ + SlicedRound::words_for(variables);
+    columns_ = assignment_column_ + assignment_words(variables);
     size_ = 0;
     stride_ = stride_for(4 * kLanes);
     if (cells_.size() < columns_ * stride_) cells_.resize(columns_ * stride_);
@@ -35,8 +36,8 @@ class BranchStack {
   // Keeps the contents, and room for a round to read and write past the top. Columns may move.
   void resize(std::size_t size) {
     size_ = size;
-    if (size + 2 * kLanes > stride_) {
-      const std::size_t stride = stride_for(2 * size + 2 * kLanes);
+    if (size + 3 * kLanes > stride_) {
+      const std::size_t stride = stride_for(2 * size + 3 * kLanes);
       if (cells_.size() < columns_ * stride) cells_.resize(columns_ * stride);
       for (u32 index = columns_; index-- > 1;)
         std::memmove(cells_.data() + index * stride, column(index), stride_ * sizeof(u64));
@@ -65,7 +66,8 @@ class BranchStack {
 
   void read_path(std::size_t place, Path& path) {
     path.resize(column(kDepth)[place]);
-    for (u32 level = 0; level < path.size(); ++level) path[level] = column(kPath + level / 64)[place] >> (level % 64) & 1;
+    for (u32 level = 0; level < path.size(); ++level)
+      path[level] = column(kPath + level / 64)[place] >> (level % 64) & 1;
   }
 
  private:

@@ -9,7 +9,6 @@
 
 namespace gucsat {
 
-
 // Where formulas come from: an ensemble, or if `offsets` is set a user's formula.
 struct Source {
   u64 key;
@@ -20,7 +19,19 @@ struct Source {
 
 enum Status : i64 { kSat, kUnsat, kUnknown };
 enum Ending : i64 { kAtNode, kAtConflict, kAtSolution };
-enum Output { kFigures, kLengthCounts, kLengthSizes, kGaps, kShared, kDepths, kTurns, kSolutionPath, kLeaves, kSummary, kLiterals };
+enum Output {
+  kFigures,
+  kLengthCounts,
+  kLengthSizes,
+  kGaps,
+  kShared,
+  kDepths,
+  kTurns,
+  kSolutionPath,
+  kLeaves,
+  kSummary,
+  kLiterals
+};
 constexpr i64 kNull = -1;
 
 class Engine {
@@ -76,13 +87,16 @@ class Engine {
     literals_.clear();
     if (!load(instance, control)) return;
     literals_.resize(formula_.literal_count());
-    std::transform(formula_.literals, formula_.literals + literals_.size(), literals_.begin(), signed_literal);
+    std::transform(formula_.literals, formula_.literals + literals_.size(), literals_.begin(),
+                   signed_literal);
   }
 
   Frontier& frontier() { return frontier_; }
 
   const void* output(Output which, i64& size) {
-    const auto view = [&size](const auto& vector) -> const void* { return size = vector.size(), vector.data(); };
+    const auto view = [&size](const auto& vector) -> const void* {
+      return size = vector.size(), vector.data();
+    };
     switch (which) {
       case kFigures: return view(figures_);
       case kLengthCounts: return view(length_counts_);
@@ -107,7 +121,9 @@ class Engine {
   }
 
  private:
-  static int signed_literal(u32 literal) { return literal & 1 ? -static_cast<int>(literal >> 1) : literal >> 1; }
+  static int signed_literal(u32 literal) {
+    return literal & 1 ? -static_cast<int>(literal >> 1) : literal >> 1;
+  }
 
   static void append_residual(std::vector<i64>& to, Residual node) {
     if (node.depth == kNoDepth) to.insert(to.end(), 4, kNull);
@@ -123,8 +139,9 @@ class Engine {
   bool load(i64 instance, const Control& control) {
     if (source_.offsets || instance == instance_) return true;
     instance_ = kNull;
-    if (!formula_.generate(source_.variables, source_.k, source_.short_clauses, source_.clauses - source_.short_clauses,
-                           clauses_key_of(source_.key, instance), control))
+    if (!formula_.generate(source_.variables, source_.k, source_.short_clauses,
+                           source_.clauses - source_.short_clauses, clauses_key_of(source_.key, instance),
+                           control))
       return false;
     instance_ = instance;
     return true;
@@ -169,7 +186,6 @@ int guarded(Action action) {
   }
 }
 
-
 // The widest build that this processor runs: 2 for AVX-512, 1 for AVX2, 0 for portable.
 // The features are those that setup.py compiles each build for.
 GUCSAT_EXPORT int gucsat_widest_build() {
@@ -179,8 +195,7 @@ GUCSAT_EXPORT int gucsat_widest_build() {
         __builtin_cpu_supports("popcnt")))
     return 0;
   return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
-                 __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") &&
-                 __builtin_cpu_supports("avx512vpopcntdq")
+                 __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl")
              ? 2
              : 1;
 #else
@@ -196,8 +211,8 @@ GUCSAT_EXPORT int gucsat_set_source(Engine* engine, const Source* source) {
   return guarded([&] { engine->set_source(*source); });
 }
 
-GUCSAT_EXPORT int gucsat_search(Engine* engine, const i64* instances, const i64* runs, i64 count, i64 max_nodes,
-                                i64* cells, double seconds) {
+GUCSAT_EXPORT int gucsat_search(Engine* engine, const i64* instances, const i64* runs, i64 count,
+                                i64 max_nodes, i64* cells, double seconds) {
   return guarded([&] {
     engine->search(instances, runs, count, max_nodes, Control(cells, seconds));
     engine->summarize();
@@ -205,8 +220,8 @@ GUCSAT_EXPORT int gucsat_search(Engine* engine, const i64* instances, const i64*
 }
 
 GUCSAT_EXPORT int gucsat_advance(Engine* engine, i64 instance, i64 run, i64 max_nodes, const i64* gaps,
-                                 const i64* shared, const i64* depths, const u8* turns, i64 branches, i64* cells,
-                                 double seconds) {
+                                 const i64* shared, const i64* depths, const u8* turns, i64 branches,
+                                 i64* cells, double seconds) {
   return guarded([&] {
     Frontier& frontier = engine->frontier();
     frontier.reset();

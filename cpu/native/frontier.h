@@ -20,6 +20,7 @@ struct Frontier {
   std::vector<i64> branch_lengths;
 
   std::size_t size() const { return gaps.size(); }
+  bool unstarted() const { return size() == 1 && depths[0] == 0; }
   i64 settled_nodes() const { return gaps.empty() ? tail : gaps.front(); }
 
   // Adds a branch on the right. Its path is `kept` turns of the last one, then `count` new ones.
@@ -28,6 +29,14 @@ struct Frontier {
     shared.push_back(kept);
     depths.push_back(kept + count);
     turns.insert(turns.end(), new_turns, new_turns + count);
+  }
+
+  // Adds the open branches of a depth-first stack: its path, then each untried sibling up to level `floor`.
+  void append_stack(i64 gap, const u8* path, u32 depth, u32 floor) {
+    append(gap, 0, path, std::max(depth, floor));
+    const u8 second = 1;
+    for (u32 level = depth; level-- > floor;)
+      if (path[level] == 0) append(0, level, &second, 1);
   }
 
   void clear_branches() { gaps.clear(), shared.clear(), depths.clear(), turns.clear(); }

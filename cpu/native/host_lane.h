@@ -31,7 +31,8 @@ class HostLane : public Lane<Plain> {
   // Makes the subtree at the end of `path` the lane's task, with its counts at zero.
   void aim_at(const Path& path) {
     const u32 length = static_cast<u32>(path.size()), comparable = std::min(length, depth);
-    const u32 level = comparable ? std::mismatch(turns, turns + comparable - 1, path.begin()).first - turns : 0;
+    const u32 level =
+        comparable ? std::mismatch(turns, turns + comparable - 1, path.begin()).first - turns : 0;
     std::copy(path.begin() + level, path.end(), turns + level);
     if (comparable == 0) return start(root_key, length);
     branch_off(level, length);
@@ -49,14 +50,9 @@ class HostLane : public Lane<Plain> {
   // Replays the path as far as its last decision, which is on the trail but not yet propagated.
   void reach(const Path& path) {
     aim_at(path);
-    run_until([](const Lane& lane) { return lane.depth == lane.floor && lane.phase >= kPropagate && lane.phase != kUndo; });
-  }
-
-  void append_open_branches(Frontier& frontier, i64 gap) const {
-    frontier.append(gap, 0, turns, std::max(depth, floor));
-    const u8 second = 1;
-    for (u32 level = depth; level-- > floor;)
-      if (turns[level] == 0) frontier.append(0, level, &second, 1);
+    run_until([](const Lane& lane) {
+      return lane.depth == lane.floor && lane.phase >= kPropagate && lane.phase != kUndo;
+    });
   }
 
  private:

@@ -1,7 +1,8 @@
-// Advances one search with the engine that suits it: the lane kernel, and the bit-sliced search once
-// the tree has shown that it can fill the lanes.
+// Advances one search with the engine that suits it: the bitset search or the lane kernel, and the
+// bit-sliced search once the tree has shown that it can fill the lanes.
 #pragma once
 
+#include "bitset_search.h"
 #include "control.h"
 #include "frontier.h"
 #include "host_formula.h"
@@ -12,9 +13,10 @@ namespace gucsat {
 
 // When engines hand over and pause. No setting changes a row. Mirrored in cpu/engine.py.
 struct Tuning {
-  i64 handover_conflicts;  // the lane kernel's share of a tree that the bit-sliced search could take
+  i64 opening_conflicts;   // the bitset search's share of a tree that suits it
+  i64 handover_conflicts;  // the bit-sliced search takes over no sooner
   i64 work_between_polls;
-  i64 setup_multiple;  // a search is not suspended before it has done this many times the work of resuming it
+  i64 setup_multiple;    // a search is not suspended before it has done this many times its set-up work
   double grace_seconds;  // nor before it has run this long
 };
 
@@ -25,10 +27,16 @@ class Searcher {
   // Works on `frontier` until it is decided, more than `max_nodes` are settled, or time is up.
   void advance(HostFormula& formula, Heuristic heuristic, u64 root_key, Frontier& frontier, i64 max_nodes,
                Control control) {
+    i64 conflicts = SlicedSearch::suits(formula, heuristic) ? tuning_.handover_conflicts : kUnlimited;
+    if (frontier.unstarted() && tuning_.opening_conflicts > 0 && BitsetSearch::suits(formula, heuristic)) {
+      bitsets_.open(formula, root_key, tuning_.opening_conflicts, frontier);
+      control.add_nodes(frontier.settled_nodes());
+      if (frontier.size() == 0 || frontier.settled_nodes() > max_nodes) return;
+      conflicts = std::max<i64>(conflicts - tuning_.opening_conflicts, 0);
+    }
     if (!formula.index(control)) return;
     control.allow(tuning_.grace_seconds);
     lane_.begin(formula, heuristic, root_key);
-    const i64 conflicts = SlicedSearch::suits(formula, heuristic) ? tuning_.handover_conflicts : kUnlimited;
     if (advance_in_lane(frontier, max_nodes, conflicts, control) == kHandOver)
       sliced_.advance(formula, frontier, max_nodes, control);
   }
@@ -55,7 +63,7 @@ class Searcher {
       } else if (lane_.phase == kRefuted) {
         queue_.next_gap() += gap + lane_.nodes;
       } else {
-        lane_.append_open_branches(frontier, gap + lane_.nodes);
+        frontier.append_stack(gap + lane_.nodes, lane_.turns, lane_.depth, lane_.floor);
       }
     }
     queue_.put_back();
@@ -76,12 +84,14 @@ class Searcher {
         return lane.work >= poll || lane.nodes > last_node || lane.conflicts >= last_conflict;
       });
       control.add_nodes(lane_.nodes - before);
-      if (least_work_ == 0 && lane_.nodes + lane_.conflicts > 0) least_work_ = lane_.work * tuning_.setup_multiple;
+      if (least_work_ == 0 && lane_.nodes + lane_.conflicts > 0)
+        least_work_ = lane_.work * tuning_.setup_multiple;
       if (lane_.finished()) return kGoOn;
     }
   }
 
   Tuning tuning_;
+  BitsetSearch bitsets_;
   HostLane lane_;
   SlicedSearch sliced_{lane_};
   BranchQueue queue_;

@@ -1,5 +1,9 @@
 // The bit-sliced search: lockstep on a CPU. Each round advances the leftmost kLanes open branches of
 // one GUC tree, and puts their children back in order.
+//
+// In place of its gap, a branch on the stack holds the known nodes on its right, counted from an arbitrary
+// origin; gaps are the differences. A contradiction then changes nothing, and a split adds one to the
+// branches on its left, all of which are in the same round. The two ends of the stack have such counts too.
 #pragma once
 
 #include <algorithm>
@@ -8,6 +12,7 @@
 #include "control.h"
 #include "frontier.h"
 #include "host_lane.h"
+#include "offspring.h"
 #include "sliced_round.h"
 
 namespace gucsat {
@@ -16,7 +21,8 @@ class SlicedSearch {
  public:
   // Past these sizes the vectors leave the caches, and a round costs more than its lanes would alone.
   static bool suits(const HostFormula& formula, Heuristic heuristic) {
-    return heuristic == kGuc && formula.max_width <= 3 && formula.variables <= 4000 && formula.clauses <= 400000;
+    return heuristic == kGuc && formula.max_width <= 3 && formula.variables <= 4000 &&
+           formula.clauses <= 400000;
   }
 
   // The lane is at work on the same search, and has passed its root. It turns paths into assignments.
@@ -28,11 +34,12 @@ class SlicedSearch {
     stack_.begin(formula.variables);
     queue_.take_from(frontier);
     leaves_.assign(formula.variables + 1, 0);
-    unbroken_rounds_ = 0;
+    splits_.assign(formula.variables + 1, 0);
+    left_end_ = right_end_ = deepest_ = unbroken_rounds_ = 0;
     bool progressed = false;
     while (true) {
       if (stack_.size() < kLanes / 2 && !queue_.empty()) refill();
-      if (stack_.size() == 0 || gap_at(stack_.size() - 1) > max_nodes) break;
+      if (stack_.size() == 0 || left_end_ - nodes_on_right(stack_.size() - 1) > max_nodes) break;
       if (control.interrupted() || (progressed && control.overdue())) break;
       if (unbroken_rounds_ >= kRoundsBeforeProbe && probe_leftmost(control)) break;
       progressed |= run_round(control);
@@ -46,18 +53,22 @@ class SlicedSearch {
   // Past this size, rounds narrow so that the stack grows no faster than a sequential search's.
   static constexpr std::size_t kStackBytes = 64 << 20;
 
-  i64 gap_at(std::size_t place) { return static_cast<i64>(stack_.column(BranchStack::kGap)[place]); }
+  i64 nodes_on_right(std::size_t place) {
+    return static_cast<i64>(stack_.column(BranchStack::kNodesOnRight)[place]);
+  }
 
   // Paths are replayed only as the lanes need them: a resumed frontier has thousands.
   void refill() {
     const std::size_t count = std::min<std::size_t>(kLanes, queue_.size());
     stack_.open_bottom(count);
     for (std::size_t place = count; place-- > 0;) {
-      stack_.column(BranchStack::kGap)[place] = queue_.next_gap();
+      stack_.column(BranchStack::kNodesOnRight)[place] = right_end_ -= queue_.next_gap();
       const Path& path = queue_.pop();
       lane_.reach(path);
       stack_.column(BranchStack::kKey)[place] = lane_.key;
       stack_.column(BranchStack::kDepth)[place] = lane_.depth;
+      deepest_ = std::max(deepest_, lane_.depth);
+      ++leaves_[lane_.depth];
       for (u32 level = 0; level < lane_.depth; ++level) stack_.set_turn(place, level, path[level]);
       stack_.make_true(place, kFalseLiteral ^ 1);
       for (u32 i = 0; i < lane_.trail_size; ++i) stack_.make_true(place, lane_.trail[i]);
@@ -74,7 +85,8 @@ class SlicedSearch {
     lane_.run_until([](const LaneState& lane) { return lane.conflicts >= kProbeConflicts; });
     if (lane_.phase != kSolved) return false;
     control.add_nodes(lane_.nodes);
-    queue_.end_at_solution(gap_at(top) + lane_.nodes);
+    end_at_solution(top);
+    left_end_ += lane_.nodes;
     frontier_->solution.assign(lane_.turns, lane_.turns + lane_.depth);
     stack_.resize(0);
     return true;
@@ -82,96 +94,106 @@ class SlicedSearch {
 
   // Returns whether any branch was decided.
   bool run_round(Control& control) {
-    const u32 lanes = static_cast<u32>(std::min<std::size_t>(stack_.size(), stack_.bytes() < kStackBytes ? kLanes : 8));
+    const u32 most = stack_.bytes() < kStackBytes ? kLanes : 8;
+    const u32 lanes = static_cast<u32>(std::min<std::size_t>(stack_.size(), most));
     const std::size_t from = stack_.size() - lanes;
-    round_.run(stack_.column(stack_.assignment_column()) + from, stack_.stride(),
-               stack_.column(BranchStack::kKey) + from, lanes);
-    unbroken_rounds_ = round_.fate(lanes - 1) == kContradiction ? 0 : unbroken_rounds_ + 1;
+    Fates fates = round_.run(stack_.column(stack_.assignment_column()) + from, stack_.stride(),
+                             stack_.column(BranchStack::kKey) + from, lanes);
+    unbroken_rounds_ = any(fates.alive & ~first_lanes(lanes - 1)) ? unbroken_rounds_ + 1 : 0;
 
-    // Lanes run from right to left, so the last solution is the one that counts.
-    u32 first = 0;
     std::size_t to = from;
-    if (round_.any_solution()) {
-      for (first = lanes; round_.fate(first - 1) != kSolution;) --first;
-      queue_.end_at_solution(gap_at(from + first - 1));
-      stack_.read_path(from + first - 1, frontier_->solution);
+    if (any(fates.solutions)) {
+      // Lanes run from right to left, so the last solution is the one that counts.
+      u32 lane = lanes - 1;
+      for (const LaneSet solutions(fates.solutions); !solutions.has(lane);) --lane;
+      end_at_solution(from + lane);
+      stack_.read_path(from + lane, frontier_->solution);
+      fates.alive &= ~first_lanes(lane + 1);
       to = 0;
     }
-    const u32 nodes = replace_lanes(from, first, lanes, to);
-    control.add_nodes(nodes);
-    return nodes > 0 || stack_.size() < from + lanes;
+    const Offspring offspring(fates.alive, fates.nodes & fates.alive, lanes);
+    replace_lanes(offspring, from, lanes, to);
+    left_end_ += offspring.node_count();
+    control.add_nodes(offspring.node_count());
+    return offspring.node_count() > 0 || offspring.size() < lanes;
   }
 
-  // Replaces lanes `first` to `lanes`, which were read at `from`, by what they became, starting at `to`.
-  // Returns how many were nodes.
-  u32 replace_lanes(std::size_t from, u32 first, u32 lanes, std::size_t to) {
-    // A fate is also the number of places that a lane takes: none, itself, or its two children.
-    u32 sources[2 * kLanes + 1], node_places[kLanes], count = 0, nodes = 0;
-    u64 gaps[2 * kLanes + 2], deepest = 0;
-    const u64* old_gaps = stack_.column(BranchStack::kGap) + from;
-    const u64* old_depths = stack_.column(BranchStack::kDepth) + from;
-    // gaps[i + 1] is for place i, and gaps[0] for the open branch to the right of the lanes.
-    u64 gap = 0;
-    for (u32 lane = first; lane < lanes; ++lane) {
-      const u32 fate = round_.fate(lane);
-      leaves_[old_depths[lane]] += fate == kContradiction;
-      deepest = std::max(deepest, old_depths[lane]);
-      sources[count] = sources[count + 1] = lane;
-      node_places[nodes] = count;
-      gaps[count] = gap;
-      gaps[count + 1] = 0;
-      gap = (gap & -static_cast<u64>(fate == kContradiction)) + old_gaps[lane] + (fate == kNode);
-      nodes += fate == kNode;
-      count += fate;
-    }
-    gaps[count] = gap;
-
-    if (to > 0) stack_.column(BranchStack::kGap)[to - 1] += gaps[0];
-    else queue_.next_gap() += gaps[0];
-    std::copy_n(gaps + 1, count, stack_.column(BranchStack::kGap) + to);
-    u64 old[kLanes];
-    for (u32 index = BranchStack::kKey; index <= BranchStack::kPath + deepest / 64; ++index) {
-      std::copy_n(stack_.column(index) + from, lanes, old);
-      gather(old, sources, count, stack_.column(index) + to);
-    }
-    for (u32 index = stack_.assignment_column(); index < stack_.columns(); ++index)
-      gather(round_.assignment(index - stack_.assignment_column()), sources, count, stack_.column(index) + to);
-    for (u32 i = 0; i < nodes; ++i) make_children(to + node_places[i], round_.literal(sources[node_places[i]]));
-    stack_.resize(to + count);
-    return nodes;
+  // Replaces the lanes, which were read at `from`, by their offspring, starting at `to`.
+  __attribute__((noinline)) void replace_lanes(const Offspring& offspring, std::size_t from, u32 lanes,
+                                               std::size_t to) {
+    // Offspring may overtake the lanes that are still to be read.
+    Block saved;
+    const auto old = [&](u32 column) {
+      std::copy_n(stack_.column(column) + from, (lanes + kElements - 1) / kElements * kElements,
+                  saved.of_lane);
+      return saved.of_lane;
+    };
+    const auto fresh = [&](u32 column) { return stack_.column(column) + to; };
+    offspring.add_earlier_nodes(old(BranchStack::kNodesOnRight), fresh(BranchStack::kNodesOnRight));
+    offspring.derive_keys(old(BranchStack::kKey), fresh(BranchStack::kKey));
+    for (u32 column = BranchStack::kPath; column <= BranchStack::kPath + deepest_ / 64; ++column)
+      offspring.copy(old(column), fresh(column));
+    for (u32 column = stack_.assignment_column(); column < stack_.columns(); ++column)
+      offspring.copy(round_.assignment(column - stack_.assignment_column()), fresh(column));
+    const u64* const levels = old(BranchStack::kDepth);
+    offspring.deepen(levels, fresh(BranchStack::kDepth));
+    take_turns(offspring, levels, fresh(BranchStack::kPath), fresh(stack_.assignment_column()));
+    stack_.resize(to + offspring.size());
   }
 
-  static void gather(const u64* __restrict from, const u32* sources, u32 count, u64* __restrict to) {
-#pragma GCC unroll 8
-    for (u32 i = 0; i < count; ++i) to[i] = from[sources[i]];
+  // Gives the two children of each node their turn and their literal.
+  GUCSAT_FN void take_turns(const Offspring& offspring, const u64* levels, u64* paths, u64* assignments) {
+    i64* const splits = splits_.data();
+    const std::size_t stride = stack_.stride();
+    u32 literals[kLanes];
+    offspring.for_each_node([&](u32 lane, u32) { literals[lane] = round_.literal(lane); });
+    offspring.for_each_node([&](u32 lane, std::size_t place) {
+      const u64 level = levels[lane], literal = literals[lane];
+      ++splits[level];
+      u64 *turns = paths + level / 64 * stride + place, *truth = assignments + literal / 64 * stride + place;
+      turns[0] |= 1ULL << (level % 64);
+      turns[1] &= ~(1ULL << (level % 64));
+      truth[0] |= 1ULL << ((literal ^ 1) % 64);
+      truth[1] |= 1ULL << (literal % 64);
+    });
+    while (splits[deepest_]) ++deepest_;
   }
 
-  // Two copies of a node, at `place` and above it, become its right and left child.
-  GUCSAT_FN void make_children(std::size_t place, u32 literal) {
-    u64 *keys = stack_.column(BranchStack::kKey) + place, *depths = stack_.column(BranchStack::kDepth) + place;
-    const u64 key = keys[0], level = depths[0];
-    for (u32 turn = 0; turn < 2; ++turn) {
-      keys[1 - turn] = draw(key, 2 + turn);
-      depths[1 - turn] = level + 1;
-      stack_.set_turn(place + 1 - turn, level, turn);
-      stack_.make_true(place + 1 - turn, literal ^ turn);
-    }
+  void end_at_solution(std::size_t place) {
+    right_end_ = nodes_on_right(place);
+    queue_.end_at_solution(0);
   }
 
   void hand_back() {
     Path last;
+    i64 on_right_of_last = left_end_;
     for (std::size_t place = stack_.size(); place-- > 0; last.swap(path_)) {
       stack_.read_path(place, path_);
-      const std::size_t kept = std::mismatch(path_.begin(), path_.end(), last.begin(), last.end()).first - path_.begin();
-      frontier_->append(gap_at(place), kept, path_.data() + kept, path_.size() - kept);
+      const std::size_t kept =
+          std::mismatch(path_.begin(), path_.end(), last.begin(), last.end()).first - path_.begin();
+      frontier_->append(on_right_of_last - nodes_on_right(place), kept, path_.data() + kept,
+                        path_.size() - kept);
+      on_right_of_last = nodes_on_right(place);
+      --leaves_[path_.size()];
     }
+    queue_.next_gap() += on_right_of_last - right_end_;
     queue_.put_back();
-    while (!leaves_.empty() && leaves_.back() == 0) leaves_.pop_back();
-    frontier_->add_leaves(leaves_.data(), leaves_.size());
     if (frontier_->solved) {
       lane_.reach(frontier_->solution);
       frontier_->g = lane_.g;
+    } else {
+      add_leaves();
     }
+  }
+
+  // A branch that was loaded or born, and is neither split nor still open, is a leaf.
+  void add_leaves() {
+    for (u32 level = 0; level < deepest_; ++level) {
+      leaves_[level] -= splits_[level];
+      leaves_[level + 1] += 2 * splits_[level];
+    }
+    while (!leaves_.empty() && leaves_.back() == 0) leaves_.pop_back();
+    frontier_->add_leaves(leaves_.data(), leaves_.size());
   }
 
   HostLane& lane_;
@@ -180,8 +202,9 @@ class SlicedSearch {
   BranchStack stack_;
   BranchQueue queue_;
   Path path_;
-  std::vector<i64> leaves_;
-  u32 unbroken_rounds_ = 0;
+  std::vector<i64> leaves_, splits_;  // by depth
+  i64 left_end_ = 0, right_end_ = 0;
+  u32 deepest_ = 0, unbroken_rounds_ = 0;
 };
 
 }  // namespace gucsat

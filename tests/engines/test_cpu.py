@@ -29,6 +29,7 @@ LARGE = {
     "dense": batch_of(Ensemble(n=300, alpha=12), range(2)),
     "mixed": batch_of(Ensemble(n=200, alpha=3.02, p=0.78), range(8)),
     "sparse": batch_of(Ensemble(n=1500, alpha=2.7), range(30), max_nodes=4_000),
+    "four-spans": batch_of(Ensemble(n=1024, alpha=2), range(20), max_nodes=4_000),
     "small": batch_of(Ensemble(n=100, alpha=3.4), range(200)),
 }
 
