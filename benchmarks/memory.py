@@ -16,18 +16,7 @@ _MOST_MEGABYTES, _MOST_SECONDS = 500, 1.0
 
 
 def start_run(options: str, out: Path) -> subprocess.Popen[bytes]:
-    command = [
-        sys.executable,
-        "-m",
-        "gucsat",
-        "run",
-        *options.split(),
-        "--backend",
-        "cpu",
-        "-q",
-        "--out",
-        out,
-    ]
+    command = [sys.executable, "-m", "gucsat", "run", "--backend=cpu", "-q", f"--out={out}", *options.split()]
     return subprocess.Popen(command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
 
 

@@ -34,7 +34,8 @@ class JobStatus:
 def status_from(content: dict[str, Any]) -> JobStatus:
     """Ignores what a later service adds."""
     known = {field.name: content[field.name] for field in fields(JobStatus)}
-    return JobStatus(**known | {"warnings": tuple(known["warnings"])})
+    known["warnings"] = tuple(known["warnings"])
+    return JobStatus(**known)
 
 
 def combined(statuses: Sequence[JobStatus]) -> JobStatus:

@@ -3,7 +3,6 @@
 import os
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Self
 
@@ -45,7 +44,7 @@ class Store:
             schema = schema_of(jobs[0].points[0])
             for part in layout.list_parts(self.folder):
                 self._scan(part, [name for name in MATCHED_COLUMNS if name in schema.names])
-            self._parts = Parts(self.folder, schema, asdict(_stamp(self.folder, jobs)), part_bytes)
+            self._parts = Parts(self.folder, schema, vars(_stamp(self.folder, jobs)), part_bytes)
             self._checkpoints = Checkpoints(self.folder)
         except BaseException:
             self.close()
@@ -173,5 +172,5 @@ def _stamp(folder: Path, jobs: Sequence[Job]) -> layout.Manifest:
     new = [each for each in map(describe_job, jobs) if each not in known]
     manifest = layout.Manifest(format=layout.FORMAT, kind=kind, version=VERSION, jobs=known + new)
     if new:
-        write_json(folder / layout.MANIFEST, asdict(manifest))
+        write_json(folder / layout.MANIFEST, vars(manifest))
     return manifest

@@ -37,4 +37,5 @@ def original_error(error: BaseException) -> str:
     """What the worker raised, without Ray's wrapping, or else why Ray lost the worker."""
     if isinstance(error, RayTaskError):
         return f"{type(error.cause).__name__}: {error.cause}"
-    return f"The worker was lost: {str(error).strip().splitlines()[-1]}"
+    cause = str(error).strip().splitlines()[-1].partition(" Some common causes")[0]
+    return f"The worker crashed or was killed, perhaps for lack of memory. Ray says: {cause}"

@@ -3,7 +3,6 @@
 import contextlib
 import json
 import os
-import shutil
 import site
 import socket
 import subprocess
@@ -11,7 +10,6 @@ import sys
 import threading
 from dataclasses import asdict
 from importlib.util import find_spec
-from pathlib import Path
 
 from filelock import FileLock
 
@@ -20,6 +18,7 @@ from gucsat.core.values import Number, whole_number
 from gucsat.service.backends import checked_workers
 from gucsat.service.cluster.ledger import Ledger
 from gucsat.service.cluster.settings import Settings
+from gucsat.service.cluster.stop import clear_remains
 from gucsat.service.home import Home
 from gucsat.service.line import LOOPBACK, Line, NoService, host_and_port
 
@@ -49,7 +48,11 @@ def start(*, address: str | None, workers: Number | None, port: Number | None) -
             _check_cluster(address)
         # A state folder of a newer format is refused before Ray is started.
         Ledger(home.jobs)
-        _clear_remains(home)
+        if (presence := home.presence()) and presence.living_head():
+            raise ServiceError(
+                f"The service does not answer; see {home.log}. Try `gucsat shutdown`."
+            )
+        clear_remains(home)
         home.make_token()
         settings = Settings(
             home=str(home.folder), port=_free_port(wanted_port), address=address, workers=count
@@ -73,15 +76,6 @@ def _check_cluster(address: str) -> None:
             f"No Ray cluster answers at {address} ({error.strerror or error}). "
             "Leave out --address to start a local one."
         ) from None
-
-
-def _clear_remains(home: Home) -> None:
-    presence = home.presence()
-    if presence and presence.living_head():
-        raise ServiceError(f"The service runs but does not answer; see {home.log}. Try `gucsat shutdown`.")
-    if presence and presence.ray_folder and Path(presence.ray_folder).name.startswith("gucsat-"):
-        shutil.rmtree(presence.ray_folder, ignore_errors=True)
-    home.withdraw()
 
 
 def _free_port(wanted: int | None) -> int:

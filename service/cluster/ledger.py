@@ -49,8 +49,9 @@ class Ledger:
         for path in folder.glob("*/record.json"):
             if _ID.fullmatch(job_id := path.parent.name):
                 try:
-                    content = read_stamped(path, FORMAT) | {"id": job_id}
+                    content = read_stamped(path, FORMAT)
                     del content["format"]
+                    content["id"] = job_id
                     self._records[job_id] = Record(**content)
                 except (StoreError, TypeError):
                     _log.warning("%s is damaged. Submit its job again to go on with it.", path)

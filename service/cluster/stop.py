@@ -1,12 +1,15 @@
-"""Stops the service. Only the processes below its own head are ever signalled."""
+"""Stops the service. Only processes that its own head started are ever signalled."""
 
 import contextlib
+import os
+import shutil
 import time
+from pathlib import Path
 
 import psutil
 
 from gucsat.core.errors import ServiceError
-from gucsat.service.home import lives
+from gucsat.service.home import Home, lives
 from gucsat.service.line import Line
 
 _SECONDS_TO_END = 20
@@ -15,6 +18,8 @@ _SECONDS_TO_END = 20
 def stop(line: Line) -> None:
     presence = None if line.remote else line.home.presence()
     if presence is None or (head := presence.living_head()) is None:
+        if presence and presence.head_pid:
+            clear_remains(line.home)
         line.call("shutdown")
         line.wait_for_silence()
         return
@@ -30,6 +35,19 @@ def stop(line: Line) -> None:
             process.kill()
     if left := _wait(own, _SECONDS_TO_END):
         raise ServiceError(f"Process {left[0].pid} of the service has not ended. See {line.home.log}.")
+
+
+def clear_remains(home: Home) -> None:
+    """Of a service whose head was killed: Ray's agents outlive it, and so does its temporary folder."""
+    if (presence := home.presence()) and presence.ray_folder:
+        for process in psutil.process_iter():
+            with contextlib.suppress(OSError, psutil.Error):
+                # They keep the head's session and working folder.
+                if os.getsid(process.pid) == presence.head_pid and home.jobs.samefile(process.cwd()):
+                    process.kill()
+        if Path(presence.ray_folder).name.startswith("gucsat-"):
+            shutil.rmtree(presence.ray_folder, ignore_errors=True)
+    home.withdraw()
 
 
 def _wait(processes: list[psutil.Process], seconds: float) -> list[psutil.Process]:

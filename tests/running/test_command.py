@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+from types import ModuleType
 
 import pytest
 from running.folders import eventually, sequential_rows, start_command, stored
@@ -81,6 +82,14 @@ def test_a_script_needs_no_main_guard_and_loads_nothing_heavy(tmp_path):
         "print(*{'ray', 'cupy', 'scipy', 'matplotlib', 'rich'} & set(sys.modules))\n"
     )
     assert subprocess.check_output([sys.executable, script], text=True).split() == ["7"]
+
+
+def test_a_notebook_gets_a_line_that_is_rewritten(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "ipykernel", ModuleType("ipykernel"))
+    gucsat.run(n=2000, alpha=4.3, samples=1, backend="cpu", workers=1, time_limit=0.4)
+    shown = capsys.readouterr()
+    assert "\r0/1 searches" in shown.err
+    assert not shown.out
 
 
 def test_the_progress_line_has_rates_time_left_and_the_longest_search():

@@ -96,6 +96,15 @@ def test_kill_9_of_a_node(cluster):
     cluster.finish(job_id, seed=2)
 
 
+def test_a_huge_job_asks_for_more_cores_until_it_is_cancelled(cluster):
+    client = gucsat.connect()
+    job_id = client.submit(n=60, alpha=4.3, samples=10**12)
+    eventually(lambda: client.status(job_id).seconds_left)
+    eventually(lambda: cluster.ask("demand") == ["CPU"])
+    client.cancel(job_id)
+    eventually(lambda: not cluster.ask("demand"))
+
+
 def test_a_worker_of_another_version_is_named_and_gets_no_work(cluster):
     (cluster.switches / "old-version").touch()
     kill(named(family(cluster.head["raylet"]), "ray::Worker", "ray::IDLE"))
