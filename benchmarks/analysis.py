@@ -27,7 +27,6 @@ _PART_ROWS = 200_000
 CASES: dict[str, dict[str, Any]] = {
     "one-point": {"n": 100, "alpha": 3.5, "samples": 2000},
     "refutations": {"n": 100, "alpha": 7, "samples": 500},
-    "ten-runs": {"n": 100, "alpha": 3.5, "samples": 200, "runs": 10},
     "two-runs": {"n": 60, "alpha": 4.3, "samples": 1000, "runs": 2},
     "grid": {"n": "30:70:10", "alpha": "2:7:0.25", "samples": 40},
 }

@@ -93,9 +93,9 @@ def error_bars(axes: Axes, x: Sequence[float], values: Sequence[Measured], **loo
 def mark_bounds(axes: Axes, x: Sequence[float], y: Sequence[float]) -> None:
     """An arrow above each value that censoring has made a lower bound."""
     if len(x):
-        label = None if "lower bound" in axes.get_legend_handles_labels()[1] else "lower bound"
         arrow = [(0, 0.3), (0, 1), (-0.15, 0.75), (0, 1), (0.15, 0.75), (0, 1), (0, 0.3)]
-        axes.plot(x, y, ls="none", marker=arrow, ms=22, mew=0.8, color="black", mfc="none", label=label)
+        axes.plot(x, y, ls="none", marker=arrow, ms=22, mew=0.8, color="black", mfc="none")
+        axes.plot([], [], ls="none", marker=r"$\uparrow$", ms=8, mew=0, color="black", label="lower bound")
 
 
 def plain_log_x(axes: Axes) -> None:
