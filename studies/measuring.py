@@ -40,7 +40,8 @@ def stored_rows(folder: Path, plan: Plan) -> dict[str, pa.Table]:
 
 
 def measure(rows: dict[str, pa.Table]) -> Measurements:
-    findings, readings = {}, {}
+    findings: dict[str, Findings] = {}
+    readings: Readings = {}
     for experiment, table in rows.items():
         if experiment in _OF_REFUTATIONS:
             table = table.filter(pc.field("status") != "sat")

@@ -8,8 +8,7 @@ from gucsat.core.job import Job, make_job
 
 STUDIES = ("upper-sat", "unsat", "lower-sat")
 PRESETS = ("quick", "nightly")
-# A night's rows are analysed in memory.
-MOST_SCALE = 100
+MOST_SCALE = 1000
 
 # With fewer, a standard error is itself too uncertain to judge by.
 LEAST_INSTANCES = 30
@@ -20,6 +19,8 @@ SKEWED_ALPHA, SYMMETRIC_ALPHA = 3.1, 10.0
 LINEAR_ALPHAS = (0.6, 1.0, 2.0, 2.5)
 SWEPT_ALPHAS = (1.5, 2.25, 3.0, 3.5, 3.8, 4.0, 4.15, 4.3, 4.45, 4.6, 5.0, 6.0, 7.0, 8.5)
 
+# A night's rows are analysed in memory, and more at the small sizes would not sharpen a limit.
+_MOST_SEARCHES = 200_000
 _BUDGETS = {"quick": 3 * 10**7, "nightly": 10**9}
 # A median needs no more, and rare searches are enormous even below alpha_L.
 _LINEAR_BUDGET_PER_VARIABLE = 20
@@ -135,7 +136,8 @@ def make_plan(study: str, preset: str, *, scale: float, seed: int) -> Plan:
     for row in (row for each in studies for row in _ROWS[each]):
         jobs = experiments.setdefault(row.experiment, [])
         for n, instances in getattr(row, preset).items():
-            if (samples := round(instances * scale)) < LEAST_INSTANCES:
+            samples = min(round(instances * scale), _MOST_SEARCHES // row.runs)
+            if samples < LEAST_INSTANCES:
                 continue
             linear = row.experiment == "linear"
             budget = _LINEAR_BUDGET_PER_VARIABLE * n if linear else round(_BUDGETS[preset] * max(scale, 1))

@@ -48,11 +48,12 @@ def reproduce(
         before = [each for each in nights if each.started < night.started and each.seed != seed]
         before = [each for each in before if {key.experiment for key in each.readings} & rows.keys()]
         judged, claims = judge_night(replace(night, scale=scale, version=VERSION), plan, found, before)
-        # A night whose rows were deleted to save space keeps what it measured.
-        if judged.readings or not night.readings:
-            save_night(out, judged)
         result = _result(judged, claims, found, [*before, judged], out)
         write_report(result, plan, found, [*before, judged])
+        # Last, so that a night killed while it reports is resumed. One whose rows were deleted to save space
+        # keeps what it measured.
+        if judged.readings or not night.readings:
+            save_night(out, judged)
         return result
 
 

@@ -15,8 +15,8 @@ from gucsat.theory.predictions.summary import predict
 # The paper fits "a polynomial in 1/n" and reads its linear term. The last form frees the log's factor.
 _SADDLE_FORMS = ("saddle-quadratic", "saddle", "linear")
 _LARGEST_ALPHA = max(published.UNSAT)
-# Keeps the curvature of a wild fit finite.
-_LOWEST_SLOPE = -20
+# The curvature is exponential in the slope, so past this it means nothing.
+_WILD_SLOPE = 20
 
 # Table III has no errors. The scatter between its two methods stands for them, as a share of the value.
 _CURVATURE_ERROR = math.sqrt(
@@ -81,10 +81,9 @@ def _curvature_from_nodes(alpha: float) -> Estimator:
 
     def estimate(readings: Readings) -> Estimate | None:
         slope = slope_of(readings)
-        return slope and slope.through(
-            lambda each: curvature_from_slope(max(each, _LOWEST_SLOPE)),
-            f"From the slope in 1/n. {slope.method}",
-        )
+        if slope is None or abs(slope.value) + slope.error > _WILD_SLOPE:
+            return None
+        return slope.through(curvature_from_slope, f"From the slope in 1/n. {slope.method}")
 
     return estimate
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
+from gucsat.core.text import printable
 from gucsat.service.progress import duration
 from gucsat.studies.report import wording
 from gucsat.studies.result import Reproduction
-from gucsat.theory.statistics.layout import printable
 
 
 def as_text(result: Reproduction) -> str:
