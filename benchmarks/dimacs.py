@@ -52,9 +52,7 @@ def scaling(folder: Path, megabytes: float) -> None:
         gucsat.generate(n=10**6, alpha=round(size / _BYTES_PER_CLAUSE, 4), out=path)
         costs.append(report_reading(f"{path.stat().st_size / 1e6:.0f} MB", path))
     (small_cpu, small_memory), (cpu, memory) = costs
-    print(
-        f"ten times the size: {cpu / small_cpu:.1f} times the CPU, {memory / small_memory:.1f} times the memory"
-    )
+    print(f"ten times the size: CPU x {cpu / small_cpu:.1f}, memory x {memory / small_memory:.1f}")
 
 
 def endless_archives(folder: Path) -> None:

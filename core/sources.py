@@ -106,4 +106,4 @@ def _short_names(sources: list[Any]) -> list[str | None]:
     """A file's own name, or its path where two files have one name. None for what is not a path."""
     paths = [Path(each) if isinstance(each, str | os.PathLike) and each != "-" else None for each in sources]
     uses = Counter(path.name for path in set(paths) if path)
-    return [path and printable(path.name if uses[path.name] == 1 else str(path)) for path in paths]
+    return [printable(path.name if uses[path.name] == 1 else str(path)) if path else None for path in paths]

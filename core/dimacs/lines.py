@@ -72,6 +72,8 @@ def fault_of(line: str, word: str) -> str:
         return f"{excerpt(line)} is a cardinality constraint. {_ONLY_CNF}"
     if re.fullmatch(r"[-+]0+", word):
         remedy = "Number the variables from 1, since 0 ends a clause."
+    elif "\x1b[" in word:
+        remedy = "It has a terminal's colour codes: save the file without them."
     elif re.search(r"[0-9][,;]", word):
         remedy = "Separate literals with spaces, and write them with no commas."
     elif word[0] in "cC#%;/*":

@@ -95,6 +95,8 @@ def solve(
         formula, index = chosen.formula(), chosen.index
         point = Point(source=chosen.ensemble, seed=seed, heuristic=heuristic)
 
+    if dot is not None:
+        save(dot, [])  # a path that cannot be written is refused now, not after a long search
     first = Batch(point=point, instances=np.array([index]), runs=np.array([run]), max_nodes=budget)
     last, frontier, outcome, nodes = _search_with_restarts(first, restart_after or budget, cores)
     model = _checked_model(last, frontier, formula) if outcome.status == "sat" else None

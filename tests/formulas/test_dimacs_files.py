@@ -147,7 +147,7 @@ def test_an_archive_is_read_whole_or_refused(kind):
         (b"1 0\n-10000001 0\n", "line 2: `-10000001` is past the limit"),
         (b"1 0\n1, 2, 0\n", "line 2: `1,` .* spaces"),
         (b"1 0\n1 -0 0\n", "line 2: `-0` .* from 1"),
-        (b"1 0\n\x1b[2J\n", r"`\\x1b\[2J`"),
+        (b"1 0\n\x1b[2J\n", r"`\\x1b\[2J` .* colour codes"),
         *(
             (b"1 0\n1 %s 3 0\n" % word, "line 2: .* not a literal")
             for word in b"2-3 - --2 2.0 1e3 c 2c".split()
