@@ -18,9 +18,13 @@ class CpuBackend:
         self.vector_width = self._engine.vector_width
 
     def search(self, batch: Batch, control: Control) -> BatchResult:
-        from gucsat.core.rows import FIGURES, rows_from_figures  # `solve` does without Arrow
+        # Imported here because `solve` does without Arrow.
+        from gucsat.core.rows import FIGURES, rows_from_figures
+        from gucsat.cpu.sampling import sample_trees
 
         engine = self._engine
+        if batch.point.population is not None:
+            return sample_trees(engine, batch, batch.point.population, control)
         instances, runs = (np.ascontiguousarray(each, np.int64) for each in (batch.instances, batch.runs))
         engine.call("search", batch.point, control, instances, runs, len(batch), batch.max_nodes)
         figures = engine.output(Output.FIGURES).reshape(-1, len(FIGURES))

@@ -63,6 +63,7 @@ class Output(IntEnum):
     LEAVES = 8
     SUMMARY = 9
     LITERALS = 10
+    ESTIMATE = 11
 
 
 class Engine:

@@ -22,6 +22,7 @@ _SIGNATURES = {
     "advance": (ctypes.c_int, [_POINTER, *[_INTEGER] * 3, *[_POINTER] * 4, _INTEGER, *_CONTROL]),
     "replay": (ctypes.c_int, [_POINTER, _INTEGER, _INTEGER, _POINTER, _INTEGER, *_CONTROL]),
     "generate": (ctypes.c_int, [_POINTER, _INTEGER, *_CONTROL]),
+    "estimate": (ctypes.c_int, [_POINTER, *[_INTEGER] * 3, *_CONTROL]),
     "output": (_POINTER, [_POINTER, _INTEGER, _POINTER]),
 }
 

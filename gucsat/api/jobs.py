@@ -3,6 +3,7 @@
 import os
 from typing import Any
 
+from gucsat.api.advice import warn_if_out_of_reach
 from gucsat.core.errors import InputError
 from gucsat.core.folder import PathLike
 from gucsat.core.job import Job, make_job
@@ -16,11 +17,14 @@ def job_from_options(job_file: PathLike | None, *, cnf: Any, strict: bool, **opt
 
         given["formulas"] = load_formulas(cnf, strict=strict)
     if job_file is None:
-        return make_job(**given)
-    if not isinstance(job_file, str | os.PathLike):
+        job = make_job(**given)
+    elif not isinstance(job_file, str | os.PathLike):
         raise InputError(
             f"The first argument is the path of a job file, not {job_file!r:.60}. Use n= or cnf=."
         )
-    from gucsat.core.job_file import read_job_file
+    else:
+        from gucsat.core.job_file import read_job_file
 
-    return read_job_file(job_file, strict=strict, overrides=given)
+        job = read_job_file(job_file, strict=strict, overrides=given)
+    warn_if_out_of_reach(job)
+    return job

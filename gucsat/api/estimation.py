@@ -1,0 +1,107 @@
+"""`gucsat.estimate`: the size of trees too large to build."""
+
+from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import asdict, dataclass
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pyarrow as pa
+
+from gucsat.core.folder import PathLike
+from gucsat.core.job import Job, make_job
+from gucsat.core.values import Number, Numbers
+from gucsat.core.version import VERSION
+from gucsat.service.client import connect
+from gucsat.service.display import someone_is_watching
+from gucsat.service.local import run_jobs
+from gucsat.service.reading import job_rows
+from gucsat.studies.sampling import climb
+from gucsat.theory.predictions.summary import predict
+from gucsat.theory.statistics import text_estimates
+from gucsat.theory.statistics.estimates import SampledPoint, sampled_points
+
+_FORMAT_VERSION = 1
+_POINTS = pa.schema(
+    {
+        "n": pa.int64(),
+        "alpha": pa.float64(),
+        "p": pa.float64(),
+        "samples": pa.int64(),
+        "population": pa.int64(),
+        "omega_n": pa.float64(),
+        "error": pa.float64(),
+        "drift": pa.float64(),
+        "converged": pa.bool_(),
+        "lower_bound": pa.bool_(),
+        "exhaustive": pa.bool_(),
+        "solutions_met": pa.int64(),
+        "omega_linear": pa.float64(),
+        "omega_exact": pa.float64(),
+    }
+)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Estimates:
+    """Sampled trees, as Arrow tables (docs/estimates.md). Print it for a report.
+
+    Attributes:
+        points: A row for each ensemble, with omega_N at its largest population.
+        rows: A row for each instance at each population.
+    """
+
+    points: pa.Table
+    rows: pa.Table
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `gucsat estimate --json` prints."""
+        return {
+            "format_version": _FORMAT_VERSION,
+            "gucsat_version": VERSION,
+            "points": self.points.to_pylist(),
+        }
+
+    def __repr__(self) -> str:
+        return text_estimates.report(self.points.to_pylist())
+
+
+def estimate(
+    *,
+    n: Numbers,
+    alpha: Numbers,
+    samples: Number,
+    p: Numbers = 1,
+    seed: Number = 0,
+    population: Number | None = None,
+    out: PathLike | None = None,
+    workers: Number | None = None,
+    on_service: bool = False,
+    progress: bool | None = None,
+) -> Estimates:
+    """Estimates the full GUC trees of the instances that `run` would search, at width 3.
+
+    Without `population`, each point's population rises until its omega_N converges or a fixed effort is
+    spent. With `out`, rows are also stored in that folder, and those that it has are not made again.
+    `on_service` has the service of `gucsat.connect()` do the work.
+    """
+    job = make_job(n=n, alpha=alpha, p=p, samples=samples, seed=seed, population=population)
+    shown = someone_is_watching() if progress is None else progress
+    with TemporaryDirectory(prefix="gucsat-") if out is None else nullcontext(out) as folder:
+
+        def sample(jobs: Sequence[Job]) -> pa.Table:
+            runner = connect().run_jobs if on_service else run_jobs
+            runner(jobs, folder, backend="cpu", workers=workers, progress=shown)
+            return job_rows(folder, jobs)
+
+        rows = climb(job, sample)
+    points = [_beside_theory(point) for point in sampled_points(rows)]
+    return Estimates(points=pa.Table.from_pylist(points, _POINTS), rows=rows)
+
+
+def _beside_theory(point: SampledPoint) -> dict[str, Any]:
+    known = predict(point.alpha, point.p)
+    # Below the threshold, the theory's omega is that of the tree under G, not of the full tree.
+    omega = known.omega if known.regime == "unsat" else None
+    theory = {"omega_linear": omega.linear, "omega_exact": omega.exact} if omega else {}
+    return asdict(point) | {"lower_bound": not point.converged} | theory

@@ -1,0 +1,38 @@
+"""`gucsat estimate`."""
+
+import json
+from typing import Any
+
+import click
+
+from gucsat.cli.no_pandas import do_without_pandas
+
+
+@click.command()
+@click.option("--n", metavar="LIST", required=True, help="Variables: 3000, a list or a range 500:3000:500.")
+@click.option("--alpha", metavar="LIST", required=True, help="Clauses for each variable.")
+@click.option("--samples", metavar="S", required=True, help="Estimate instances 0 to S-1 of each point.")
+@click.option("--p", metavar="LIST", default="1", help="Share of 3-clauses; the rest have 2.  [default: 1]")
+@click.option("--seed", metavar="SEED", default="0", help="Fixes every formula and sample.  [default: 0]")
+@click.option("--population", metavar="B", help="Branches kept at each level.  [default: until converged]")
+@click.option("--out", metavar="DIR", help="Also store the rows in this folder, or go on with it.")
+@click.option("--workers", metavar="W", help="Use at most W cores.  [default: all]")
+@click.option("--on-service", is_flag=True, help="Sample on the service that `submit` would use.")
+@click.option("--json", "as_json", is_flag=True, help="Print the points as JSON.")
+@click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
+def estimate(as_json: bool, quiet: bool, **options: Any) -> None:
+    """Sample trees that are too large to search.
+
+    \b
+    Examples:
+      gucsat estimate --n 3000 --alpha 10 --samples 4
+      gucsat estimate --n 500:2000:500 --alpha 4.3,7 --samples 20 --out sampled
+
+    The instances and trees are those of `gucsat run` with the same seed. The estimate is of the full
+    tree, which is what DPLL builds where a formula is unsatisfiable.
+    """
+    do_without_pandas()
+    from gucsat.api import estimation
+
+    found = estimation.estimate(progress=not quiet, **options)
+    click.echo(json.dumps(found.to_dict(), indent=2, allow_nan=False) if as_json else repr(found))
