@@ -238,7 +238,17 @@ struct Lane : LaneState {
       u32 set = sum < kTrue ? sum : 0;
       if (formula.max_width > 3 && sum < kTrue) set = set_of_width(live_width(other.clause));
       by_width.move(other.clause, set);
+      if (formula.clauses > kCachedClauses && set == 2) prefetch_choice(other);
     }
+  }
+
+  // Where 2-clauses are few, a new one is soon chosen. On a CPU that begins with four cache misses in a row.
+  GUCSAT_FN void prefetch_choice([[maybe_unused]] Occurrence other) const {
+#ifndef __CUDACC__
+    __builtin_prefetch(&formula.literals[formula.clause_starts[other.clause]]);
+    __builtin_prefetch(&formula.occurrences[formula.occurrence_starts[other.first | 1]]);
+    __builtin_prefetch(&formula.occurrences[formula.occurrence_starts[other.second | 1]]);
+#endif
   }
 
   GUCSAT_FN void split() {

@@ -12,6 +12,9 @@ namespace gucsat {
 // A literal is 2 * variable + negated, for variables 1 to n. Variable 0 is a constant.
 constexpr u32 kFalseLiteral = 0;
 
+// Past this many clauses, a formula outgrows the nearer caches of a CPU.
+constexpr u32 kCachedClauses = 1 << 15;
+
 // A clause that holds a literal, and two of its other literals, padded with kFalseLiteral.
 struct Occurrence {
   u32 clause, first, second;

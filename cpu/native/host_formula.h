@@ -54,7 +54,10 @@ class HostFormula : public Formula<Plain> {
     std::fill_n(occurrence_starts, 2 * variables + 3, 0);
     indexed_ = for_each(0, clauses, control, [](Formula& f, u32 j) { count_occurrences(f, j); }) &&
                for_each(1, 2 * variables + 3, control, [](Formula& f, u32 l) { sum_occurrences(f, l); }) &&
-               for_each(0, clauses, control, [](Formula& f, u32 j) { place_occurrences(f, j); });
+               for_each(0, clauses, control, [](Formula& f, u32 j) {
+                 prefetch_places(f, j);
+                 place_occurrences(f, j);
+               });
     return indexed_;
   }
 
@@ -75,6 +78,16 @@ class HostFormula : public Formula<Plain> {
     clause_starts = clause_starts_.reserve(clauses + 1);
     literals = literals_.reserve(total_literals);
     clause_starts[0] = 0;
+  }
+
+  // Stores that miss the cache wait for each other, so a large formula asks for their lines ahead.
+  static GUCSAT_FN void prefetch_places(const Formula& f, u32 j) {
+    constexpr u32 kAhead = 8;
+    if (f.clauses <= kCachedClauses || j + 2 * kAhead >= f.clauses) return;
+    for (u32 i = f.clause_starts[j + kAhead]; i < f.clause_starts[j + kAhead + 1]; ++i)
+      __builtin_prefetch(f.occurrences + f.occurrence_starts[f.literals[i]] - 1, 1);
+    for (u32 i = f.clause_starts[j + 2 * kAhead]; i < f.clause_starts[j + 2 * kAhead + 1]; ++i)
+      __builtin_prefetch(f.occurrence_starts + f.literals[i], 1);
   }
 
   struct Triples {
