@@ -1,5 +1,7 @@
 """Maps the top-level folders under one import name, and builds the native engine for each vector width."""
 
+import copy
+import os
 import platform
 from pathlib import Path
 
@@ -17,18 +19,23 @@ BUILDS: dict[str, list[str]] = {"portable": []}
 if platform.machine() == "x86_64":
     BUILDS |= {"avx2": AVX2, "avx512": AVX512}
 FLAGS = ["-std=c++17", "-O3", "-g0", "-fvisibility=hidden", "-fno-strict-aliasing", "-ffp-contract=off"]
+# These come last, so -O0 here gives a quick build.
+FLAGS += os.environ.get("GUCSAT_CXXFLAGS", "").split()
 
 
 class BuildEachApart(build_ext):
-    """The builds share a source file, so each needs its own folder for the object file."""
+    """The builds share a source file, so each needs its own folder for the object file. They run at once."""
 
     build_temp: str
 
+    def build_extensions(self) -> None:
+        self.parallel = self.parallel or os.cpu_count()
+        super().build_extensions()
+
     def build_extension(self, ext: Extension) -> None:
-        common = self.build_temp
-        self.build_temp = str(Path(common, ext.name))
-        super().build_extension(ext)
-        self.build_temp = common
+        apart = copy.copy(self)
+        apart.build_temp = str(Path(self.build_temp, ext.name))
+        build_ext.build_extension(apart, ext)
 
 
 def engine(vector_width: str) -> Extension:

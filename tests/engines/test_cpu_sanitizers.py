@@ -1,0 +1,48 @@
+"""The CPU engines under AddressSanitizer and UBSan, at each vector width that this processor runs."""
+
+import runpy
+
+import pytest
+from engines import sanitizers
+
+from gucsat.cpu.library import usable_vector_widths
+
+pytestmark = [pytest.mark.xdist_group("cpu-sanitizers"), sanitizers.only_on_linux]
+
+PAST_THE_END = """
+import numpy as np
+from gucsat.core.backend import Control
+from gucsat.core.ensemble import Ensemble
+from gucsat.core.point import Point
+from gucsat.cpu.engine import Engine
+
+ten = np.zeros(10, np.int64)
+Engine().call("search", Point(source=Ensemble(n=5, alpha=1)), Control(), ten, ten, 11, 100)
+"""
+
+
+@pytest.fixture(scope="module")
+def variables(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sanitized")
+    builds = runpy.run_path(sanitizers.CHECKOUT / "setup.py")["BUILDS"]
+    for width in usable_vector_widths():
+        # Optimising would take a minute for each build.
+        sanitizers.build("cpu/native/engine.cpp", folder, f"_engine_{width}", "-O0", "-Igpu", *builds[width])
+    return {"GUCSAT_ENGINE_DIR": str(folder)}
+
+
+def test_the_shared_suite_and_full_lanes_pass(variables):
+    chosen = [
+        "cpu- and (known_answers or references_however or shared_search or budget)",
+        "full_lanes and sliced and mixed",
+        "full_lanes and default and four-spans",
+        "formulas_are or replay or counts_exactly or last_bit and portable",
+    ]
+    files = ["engines/test_backends.py", "engines/test_cpu.py", "estimates/test_sampler.py"]
+    sanitizers.assert_tests_pass(
+        variables, *(f"tests/{each}" for each in files), "-k", " or ".join(f"({each})" for each in chosen)
+    )
+
+
+def test_a_read_past_the_end_is_caught(variables):
+    assert "heap-buffer-overflow" in sanitizers.run_python(variables, "-c", PAST_THE_END).stderr
