@@ -10,16 +10,20 @@ import os
 import subprocess
 import sys
 import time
+from collections import Counter
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import psutil
 
 import gucsat
+from gucsat.core.job import make_job
 from gucsat.service.client import connect
+from gucsat.service.home import Home
+from gucsat.service.local import run_jobs
 
 _LEAST_SHARE = 0.9
-_POINT = ["--n", "150", "--alpha", "4.3", "--backend", "cpu"]
+_POINT = ["--n", "100", "--alpha", "4.3", "--backend", "cpu"]
 
 
 def command(*arguments: object) -> str:
@@ -30,25 +34,35 @@ def cpu_seconds(process: psutil.Process) -> float:
     return sum(process.cpu_times()[:2])
 
 
+def service_cpu_milliseconds() -> Counter[str]:
+    """By kind of process, as Ray names them."""
+    head = presence.living_head() if (presence := Home().presence()) else None
+    assert head is not None
+    spent = Counter[str]()
+    for process in (head, *head.children(recursive=True)):
+        name = next((each for each in ("Worker", "Coordinator") if each in process.name()), "Ray")
+        spent[name] += round(1000 * cpu_seconds(process))
+    return spent
+
+
 def throughput(seconds: float, scratch: Path) -> float:
     """Both sides are whole commands. The job is submitted as soon as `serve` returns."""
-    trial = 5.0
-    done = len(gucsat.run(n=150, alpha=4.3, samples=10**9, backend="cpu", time_limit=trial, progress=False))
-    job = [*_POINT, "--samples", round(done * seconds / trial)]
+    trial = run_jobs(
+        [make_job(n=100, alpha=4.3, samples=10**9)], scratch / "trial", backend="cpu", time_limit=5
+    )
+    job = [*_POINT, "--samples", round(trial.searches_per_second * seconds)]
     start = time.perf_counter()
     command("run", *job, "--out", scratch / "local", "--quiet")
-    local = time.perf_counter() - start
+    local, local_cpu = time.perf_counter() - start, os.times().children_user + os.times().children_system
 
     gucsat.serve()
-    coordinator = psutil.Process(connect().about()["pid"])
-    start, spent = time.perf_counter(), cpu_seconds(coordinator)
+    before, start = service_cpu_milliseconds(), time.perf_counter()
     command("fetch", command("submit", *job), "--out", scratch / "served", "--wait")
-    served, spent = time.perf_counter() - start, cpu_seconds(coordinator) - spent
-    batches = connect().about()["batches"]
+    served = time.perf_counter() - start
+    spent, batches = service_cpu_milliseconds() - before, connect().about()["batches"]
     print(f"{job[-1]:,} searches: local {local:.1f} s, service {served:.1f} s: {local / served:.1%} of local")
-    print(
-        f"coordinator, all told: {spent:.2f} CPU-s for {batches} batches, {1e3 * spent / batches:.1f} ms each"
-    )
+    print(f"CPU-s: local {local_cpu:.1f};", ", ".join(f"{name} {ms / 1e3:.1f}" for name, ms in spent.items()))
+    print(f"coordinator, all told: {spent['Coordinator'] / batches:.1f} ms for each of {batches} batches")
     return local / served
 
 

@@ -63,8 +63,8 @@ class Connection:
                 for warning in {warning for each in statuses for warning in each.warnings} - told:
                     warnings.warn(warning, GucsatWarning, stacklevel=2)
                     told.add(warning)
-                show(combined(statuses))
-                time.sleep(min(pause, left))
+                show(overall := combined(statuses))
+                time.sleep(min(pause, left, _FIRST_POLL_SECONDS + (overall.seconds_left or pause)))
                 pause = min(1.2 * pause, _LONGEST_POLL_SECONDS)
 
     def wait(

@@ -20,6 +20,7 @@ from gucsat.service.home import Home
 
 # How long a predecessor may take to die and let go of the state folder.
 _HANDOVER_SECONDS = 10
+_SECONDS_FOR_WORKERS_TO_START = 20
 _SECONDS_FOR_THE_LAST_ANSWER = 0.2
 _log = logging.getLogger("gucsat")
 
@@ -47,7 +48,12 @@ class Coordinator:
         _log.info("The coordinator of gucsat %s is process %d.", VERSION, os.getpid())
 
     def ready(self) -> None:
-        """Returns once the constructor has."""
+        """Returns once the constructor has, and the first workers have started if they can."""
+        deadline = time.monotonic() + _SECONDS_FOR_WORKERS_TO_START
+        while self._settings.address is None and time.monotonic() < deadline:
+            if all(member.introduction for member in self._dispatcher.fleet.members[:]):
+                return
+            time.sleep(0.05)
 
     def shutdown(self) -> None:
         self._desk.shutdown()

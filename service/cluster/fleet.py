@@ -63,7 +63,8 @@ class Fleet:
         self.members: list[Member] = []
         self.room = dict.fromkeys(_CLAIMS, 0)
         self._events, self._settings = events, settings
-        self._actor_class: Any = ray.remote(Worker)
+        # Nobody reads Ray's record of each task, so none is kept.
+        self._actor_class: Any = ray.remote(max_concurrency=2, enable_task_events=False)(Worker)
         self._failed_start: dict[str, tuple[float, str]] = {}
 
     def survey(self, resources: dict[str, float]) -> None:
@@ -116,7 +117,7 @@ class Fleet:
         return sorted(found)
 
     def _hire(self, kind: str) -> None:
-        member = Member(kind, self._actor_class.options(max_concurrency=2, **_CLAIMS[kind]).remote())
+        member = Member(kind, self._actor_class.options(**_CLAIMS[kind]).remote())
         self.members.append(member)
         self._events.on_answer(member.actor.introduce.remote(), partial(self._welcome, member))
 

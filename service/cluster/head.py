@@ -66,6 +66,11 @@ def _ray_folder() -> Iterator[str]:
     folder = tempfile.mkdtemp(prefix="gucsat-", dir=parent)
     try:
         yield folder
+    except Exception:
+        # Ray's own account of a failure is in the folder, which is about to go.
+        for log in Path(folder).glob("session_latest/logs/*.err"):
+            print(log.name, log.read_text(errors="replace")[-2000:], file=sys.stderr)
+        raise
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 

@@ -23,6 +23,8 @@ from gucsat.service.home import Home
 from gucsat.service.line import LOOPBACK, Line, NoService, host_and_port
 
 USUAL_PORT = 8642
+# Ray gives its own processes a fixed time to start, which a busy machine may miss.
+_ATTEMPTS, _TOO_SLOW = 3, "timed out during startup"
 
 
 def start(*, address: str | None, workers: Number | None, port: Number | None) -> tuple[Settings, bool]:
@@ -49,16 +51,19 @@ def start(*, address: str | None, workers: Number | None, port: Number | None) -
         # A state folder of a newer format is refused before Ray is started.
         Ledger(home.jobs)
         if (presence := home.presence()) and presence.living_head():
-            raise ServiceError(
-                f"The service does not answer; see {home.log}. Try `gucsat shutdown`."
-            )
+            raise ServiceError(f"The service does not answer; see {home.log}. Try `gucsat shutdown`.")
         clear_remains(home)
         home.make_token()
         settings = Settings(
             home=str(home.folder), port=_free_port(wanted_port), address=address, workers=count
         )
-        _run_head(settings, home)
-        return settings, True
+        for _ in range(_ATTEMPTS):
+            if (error := _run_head(settings, home)) is None:
+                return settings, True
+            if _TOO_SLOW not in error:
+                break
+            error += " The machine may be too busy."
+        raise ServiceError(f"The service did not start. {error}\nMore is in {home.log}.")
 
 
 def _check_cluster(address: str) -> None:
@@ -97,6 +102,8 @@ def _environment(settings: Settings, home: Home) -> dict[str, str]:
         environment.pop(name, None)
     # Ray would otherwise give the coordinator and the workers way to any other process.
     environment.setdefault("RAY_worker_niceness", "0")
+    # With no dashboard, nobody reads the machine's statistics.
+    environment.setdefault("REPORTER_UPDATE_INTERVAL_MS", "60000")
     return environment | {
         "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN_PATH": str(home.token_file),
@@ -107,7 +114,8 @@ def _environment(settings: Settings, home: Home) -> dict[str, str]:
     }
 
 
-def _run_head(settings: Settings, home: Home) -> None:
+def _run_head(settings: Settings, home: Home) -> str | None:
+    """Says why, if the service did not start."""
     reading, writing = os.pipe()
     module = "gucsat.service.cluster.head"
     with home.log.open("ab") as log:
@@ -125,9 +133,7 @@ def _run_head(settings: Settings, home: Home) -> None:
     threading.Thread(target=head.wait, daemon=True).start()
     try:
         with os.fdopen(reading) as answer:
-            error = json.loads(answer.readline() or '"Its first process ended."')
+            return json.loads(answer.readline() or '"Its first process ended."')
     except BaseException:
         head.terminate()
         raise
-    if error is not None:
-        raise ServiceError(f"The service did not start. {error}\nMore is in {home.log}.")

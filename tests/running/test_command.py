@@ -84,6 +84,7 @@ def test_a_script_needs_no_main_guard_and_loads_nothing_heavy(tmp_path):
     assert subprocess.check_output([sys.executable, script], text=True).split() == ["7"]
 
 
+@pytest.mark.filterwarnings("ignore:.*theory expects")
 def test_a_notebook_gets_a_line_that_is_rewritten(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "ipykernel", ModuleType("ipykernel"))
     gucsat.run(n=2000, alpha=4.3, samples=1, backend="cpu", workers=1, time_limit=0.4)

@@ -31,7 +31,7 @@ def test_rows_do_not_depend_on_back_end_or_workers(backend, workers):
     assert gucsat.run(**GRID, backend=backend, workers=workers) == sequential_rows(make_job(**GRID))
 
 
-@pytest.mark.parametrize(("n", "alpha", "status"), [(190, 4.5, "unsat"), (260, 4.0, "sat")])
+@pytest.mark.parametrize(("n", "alpha", "status"), [(210, 4.5, "unsat"), (260, 4.0, "sat")])
 def test_one_search_on_many_threads_gives_the_sequential_row(n, alpha, status, monkeypatch):
     stretches, advance = [], CpuBackend.advance
     monkeypatch.setattr(CpuBackend, "advance", lambda *args: stretches.append(args[0]) or advance(*args))

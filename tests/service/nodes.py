@@ -9,7 +9,12 @@ from ray.cluster_utils import Cluster
 
 
 def add_node(**options):
-    node = cluster.add_node(num_cpus=1, include_log_monitor=False, **options)
+    try:
+        node = cluster.add_node(num_cpus=1, include_log_monitor=False, **options)
+    except Exception as error:
+        if "timed out during startup" in str(error):
+            return None
+        raise
     return {"address": cluster.address, "raylet": node.all_processes["raylet"][0].process.pid}
 
 

@@ -42,8 +42,20 @@ class Cluster(Rig):
 
     def ask(self, name, **options):
         print(json.dumps([name, options]), file=self.owner.stdin, flush=True)
-        answers = (line for line in self.owner.stdout if line.startswith("answer"))
-        return json.loads(next(answers).removeprefix("answer"))
+        for line in self.owner.stdout:
+            if line.startswith("answer"):
+                return json.loads(line.removeprefix("answer"))
+        return pytest.fail("the owner of the nodes has died")
+
+    def add_node(self, *, head=False, **options):
+        """Ray gives a node a fixed time to start, which a busy machine may miss."""
+        for _ in range(3):
+            if node := self.ask("add_node", **options):
+                return node
+            if head:
+                self.stop()
+                self.start()
+        return pytest.fail("Ray could not start a node")
 
     def stop(self):
         kill(family(self.owner.pid))
@@ -65,7 +77,7 @@ def cluster(tmp_path_factory):
     ):
         cluster.start()
         try:
-            cluster.head = cluster.ask("add_node", include_dashboard=False, no_monitor=True)
+            cluster.head = cluster.add_node(head=True, include_dashboard=False, no_monitor=True)
             gucsat.serve(address=cluster.head["address"], port=free_port())
             yield cluster
         finally:
@@ -78,7 +90,7 @@ def test_a_job_asks_the_autoscaler_for_a_node_and_uses_it_when_it_comes(cluster)
     job_id = client.submit(n=20, alpha=4, samples=5, backend="gpu")
     assert eventually(lambda: cluster.ask("demand")) == ["GPU"]
     assert "no GPU yet" in client.status(job_id).warnings[0]
-    cluster.second = cluster.ask("add_node", num_gpus=1)
+    cluster.second = cluster.add_node(num_gpus=1)
     with pytest.raises(gucsat.ServiceError, match=r"gpu back end cannot start on .* BackendError"):
         client.wait(job_id, time_limit=120)
 

@@ -19,7 +19,6 @@ import gucsat
 from gucsat.core.job import make_job
 from gucsat.service.client import connect
 from gucsat.service.home import Home, lives
-from gucsat.service.local import run_jobs
 
 pytestmark = pytest.mark.xdist_group("ray")
 SMALL = {"n": [20, 40], "alpha": [3.5, 5], "samples": 30, "runs": 2}
@@ -68,12 +67,17 @@ def test_the_client_returns_the_table_of_a_local_run(client, options):
     assert client.fetch(client.submit(**options), wait=True) == gucsat.run(**options)
 
 
-def test_several_jobs_and_estimates_are_run_into_folders(rig, tmp_path):
-    for kind, population in (("searches", None), ("estimates", 16)):
-        jobs = [make_job(n=n, alpha=6, samples=n // 5, seed=9, population=population) for n in (20, 30)]
-        connect().run_jobs(jobs, tmp_path / kind)
-        run_jobs(jobs, tmp_path / f"local {kind}")
-        assert stored(tmp_path / kind) == stored(tmp_path / f"local {kind}")
+def test_several_jobs_are_run_into_one_folder(rig, tmp_path):
+    jobs = [make_job(n=n, alpha=6, samples=n // 5, seed=9) for n in (20, 30)]
+    connect().run_jobs(jobs, tmp_path)
+    assert stored(tmp_path) == sequential_rows(*jobs)
+
+
+@pytest.mark.filterwarnings("ignore::gucsat.GucsatWarning")
+def test_estimates_on_the_service_are_the_local_ones(rig):
+    options, before = {"n": 60, "alpha": 10, "samples": 8, "population": 16}, len(gucsat.connect().jobs())
+    assert gucsat.estimate(**options, on_service=True).rows == gucsat.estimate(**options).rows
+    assert len(gucsat.connect().jobs()) > before
 
 
 def test_a_small_job_passes_a_billion_searches_which_can_be_cancelled_and_continued(client, tmp_path):
@@ -93,6 +97,7 @@ def test_a_small_job_passes_a_billion_searches_which_can_be_cancelled_and_contin
     client.cancel(job_id)
 
 
+@pytest.mark.filterwarnings("ignore:.*theory expects")
 def test_all_workers_share_one_search_which_goes_on_from_its_checkpoint(client):
     huge = {"n": 2000, "alpha": 4.3, "samples": 1, "backend": "cpu"}
     job_id = client.submit(**huge)
