@@ -20,6 +20,8 @@ from gucsat.service.tasks import Capacity
 CPU, GPU = "CPU", "GPU"
 # A GPU's host thread claims no core, or CPU workers could keep every GPU idle.
 _CLAIMS = {CPU: {"num_cpus": 1}, GPU: {"num_cpus": 0, "num_gpus": 1}}
+# A second thread takes interruptions. Nobody reads Ray's record of each task, so none is kept.
+_OPTIONS = {"max_concurrency": 2, "enable_task_events": False}
 # The fleet at most doubles at a time, or grows by this many.
 _FIRST_GROWTH = 16
 _SECONDS_AFTER_A_FAILED_START = 5
@@ -63,8 +65,7 @@ class Fleet:
         self.members: list[Member] = []
         self.room = dict.fromkeys(_CLAIMS, 0)
         self._events, self._settings = events, settings
-        # Nobody reads Ray's record of each task, so none is kept.
-        self._actor_class: Any = ray.remote(max_concurrency=2, enable_task_events=False)(Worker)
+        self._actor_class: Any = ray.remote(Worker)
         self._failed_start: dict[str, tuple[float, str]] = {}
 
     def survey(self, resources: dict[str, float]) -> None:
@@ -117,7 +118,7 @@ class Fleet:
         return sorted(found)
 
     def _hire(self, kind: str) -> None:
-        member = Member(kind, self._actor_class.options(**_CLAIMS[kind]).remote())
+        member = Member(kind, self._actor_class.options(**_OPTIONS, **_CLAIMS[kind]).remote())
         self.members.append(member)
         self._events.on_answer(member.actor.introduce.remote(), partial(self._welcome, member))
 
