@@ -8,11 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gucsat.core.folder import SEARCHES, is_results_folder, list_parts, read_manifest, read_part
+from gucsat.core.folder import ESTIMATES, SEARCHES, is_results_folder, list_parts, read_manifest, read_part
 from gucsat.service.reading import select_rows
 from gucsat.studies.plans import LEAST_INSTANCES, Plan
 from gucsat.studies.readings import Key, Reading, Readings
 from gucsat.theory.statistics.analysis import Findings, analyze
+from gucsat.theory.statistics.estimates import SampledPoint, sampled_points
 from gucsat.theory.statistics.measured import Measured, standard_error
 from gucsat.theory.statistics.points import PointStatistics
 
@@ -32,11 +33,21 @@ class Measurements:
 
 def stored_rows(folder: Path, plan: Plan) -> dict[str, pa.Table]:
     """Of each point, the instances before its first unfinished one: those after it are the short ones."""
-    parts = []
-    if is_results_folder(folder):
-        read_manifest(folder, kind=SEARCHES)
-        parts = [read_part(part) for part in list_parts(folder)]
+    parts = _parts(folder, SEARCHES)
     return {name: select_rows(parts, jobs, complete_prefix=True) for name, jobs in plan.experiments.items()}
+
+
+def stored_estimates(folder: Path, plan: Plan) -> list[SampledPoint]:
+    if not plan.estimates:
+        return []
+    return sampled_points(select_rows(_parts(folder, ESTIMATES), plan.estimates, complete_prefix=True))
+
+
+def _parts(folder: Path, kind: str) -> list[pa.Table]:
+    if not is_results_folder(folder):
+        return []
+    read_manifest(folder, kind=kind)
+    return [read_part(part) for part in list_parts(folder)]
 
 
 def measure(rows: dict[str, pa.Table]) -> Measurements:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gucsat.core.job import Job, make_job
+from gucsat.studies.sampling import rungs
 
 STUDIES = ("upper-sat", "unsat", "lower-sat")
 PRESETS = ("quick", "nightly")
@@ -112,13 +113,25 @@ _ROWS = {
     ),
 }
 
+# The unsat study's estimates: for each preset, the population and the instances at each size.
+_SAMPLED_ALPHAS = (4.3, 7.0, 10.0)
+_SAMPLED = {
+    "quick": (512, {400: 12, 1000: 4, 2000: 3}),
+    "nightly": (2048, {300: 24, 500: 24, 1000: 16, 2000: 10, 4000: 6}),
+}
+_LEAST_SAMPLED = 2
+
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """The jobs of each experiment. Experiments that share a point share its searches."""
+    """The jobs of each experiment. Experiments that share a point share its searches.
+
+    `estimates` feed a figure, and no verdict.
+    """
 
     studies: tuple[str, ...]
     experiments: dict[str, list[Job]]
+    estimates: list[Job]
 
     @property
     def jobs(self) -> list[Job]:
@@ -152,4 +165,18 @@ def make_plan(study: str, preset: str, *, scale: float, seed: int) -> Plan:
                     max_nodes=budget,
                 )
             )
-    return Plan(studies=studies, experiments={name: jobs for name, jobs in experiments.items() if jobs})
+    return Plan(
+        studies=studies,
+        experiments={name: jobs for name, jobs in experiments.items() if jobs},
+        estimates=_estimates(preset, scale, seed) if "unsat" in studies else [],
+    )
+
+
+def _estimates(preset: str, scale: float, seed: int) -> list[Job]:
+    population, sizes = _SAMPLED[preset]
+    return [
+        rung
+        for n, instances in sizes.items()
+        if (samples := round(instances * scale)) >= _LEAST_SAMPLED
+        for rung in rungs(make_job(n=n, alpha=_SAMPLED_ALPHAS, samples=samples, seed=seed), population)
+    ]

@@ -13,15 +13,17 @@ from filelock import FileLock, Timeout
 from gucsat.core.errors import InputError
 from gucsat.core.version import VERSION
 from gucsat.service.display import say
+from gucsat.service.progress import deadline_after
 from gucsat.studies.judging import false_alarm_rate, judge_night
-from gucsat.studies.measuring import Measurements, measure, stored_rows
+from gucsat.studies.measuring import Measurements, measure, stored_estimates, stored_rows
 from gucsat.studies.nights import HISTORY, Night, choose_seed, read_nights, save_night
 from gucsat.studies.plans import make_plan
 from gucsat.studies.report.files import REPORT, write_report
+from gucsat.studies.report.gallery import Material
 from gucsat.studies.result import Claim, Reproduction, Size
 from gucsat.studies.searching import Searcher
 
-RESULTS = "results"
+RESULTS, ESTIMATES = "results", "estimates"
 
 
 def reproduce(
@@ -40,16 +42,18 @@ def reproduce(
         if searcher.progress:
             say(f"Study {study}, preset {preset}, {'new' if night is fresh else 'earlier'} seed {seed}.")
         plan, results = make_plan(study, preset, scale=scale, seed=seed), out / RESULTS / str(seed)
+        estimates, deadline = out / ESTIMATES / str(seed), deadline_after(searcher.time_limit)
         if not plan.is_done(rows := stored_rows(results, plan)):
             night = _searched(night, out, lambda: search(plan.jobs, results))
             rows = stored_rows(results, plan)
+        searcher.sample(plan.estimates, estimates, deadline)
 
         found = measure(rows)
         before = [each for each in nights if each.started < night.started and each.seed != seed]
         before = [each for each in before if {key.experiment for key in each.readings} & rows.keys()]
         judged, claims = judge_night(replace(night, scale=scale, version=VERSION), plan, found, before)
         result = _result(judged, claims, found, [*before, judged], out)
-        write_report(result, plan, found, [*before, judged])
+        write_report(result, plan, Material(found, stored_estimates(estimates, plan)), [*before, judged])
         # Last, so that a night killed while it reports is resumed. One whose rows were deleted to save space
         # keeps what it measured.
         if judged.readings or not night.readings:

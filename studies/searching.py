@@ -2,9 +2,10 @@
 
 import platform
 import re
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gucsat.core.job import Job
@@ -31,6 +32,12 @@ class Searcher:
         """Refuses bad options, a missing GPU or an absent service, before a night is begun."""
         deadline_after(self.time_limit)
         return self._on_service(jobs) if self.on_service else self._here(jobs)
+
+    def sample(self, jobs: Sequence[Job], folder: Path, deadline: float) -> None:
+        """Makes the estimates that a folder lacks, in the time that the searches have left."""
+        left = None if self.time_limit is None else deadline - time.monotonic()
+        if jobs and (left is None or left > 0):
+            replace(self, backend="cpu", time_limit=left).ready_for(jobs)(jobs, folder)
 
     def _here(self, like: Sequence[Job]) -> Search:
         crew = choose_crew(like, self.backend, self.workers)

@@ -13,7 +13,6 @@ from gucsat.core.errors import InputError
 from gucsat.service.files import write_atomically, write_json
 from gucsat.service.progress import duration
 from gucsat.studies.figures.files import render
-from gucsat.studies.measuring import Measurements
 from gucsat.studies.nights import Night
 from gucsat.studies.plans import Plan
 from gucsat.studies.ranges import ALARM_ERRORS, FALSE_ALARM_RATE
@@ -23,9 +22,11 @@ from gucsat.studies.result import Reproduction
 REPORT, FIGURES = "report.html", "figures"
 
 
-def write_report(result: Reproduction, plan: Plan, found: Measurements, nights: Sequence[Night]) -> None:
+def write_report(
+    result: Reproduction, plan: Plan, material: gallery.Material, nights: Sequence[Night]
+) -> None:
     """`nights` end with this one."""
-    out, material = result.report.parent, gallery.Material(found)
+    out = result.report.parent
     write_json(out / "summary.json", result.to_dict())
     write_atomically(out / "summary.md", text.as_markdown(result).encode(errors="replace"))
     figures = {study: _drawn(out, gallery.EXHIBITS[study](material)) for study in plan.studies}

@@ -7,12 +7,13 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from gucsat.studies.claims import QUESTIONS
-from gucsat.studies.figures import fluctuations, histograms, sweeps
+from gucsat.studies.figures import fluctuations, histograms, large_trees, sweeps
 from gucsat.studies.measuring import Measurements
 from gucsat.studies.nights import Night
 from gucsat.studies.report import drawing
 from gucsat.studies.verdicts import Question
 from gucsat.theory import published
+from gucsat.theory.statistics.estimates import SampledPoint
 from gucsat.theory.statistics.series import Series
 
 SHOWN_NIGHTS = 60
@@ -33,6 +34,7 @@ class Material:
     """What figures are drawn from."""
 
     found: Measurements
+    sampled: Sequence[SampledPoint]
 
     def series(self, experiment: str) -> Sequence[Series]:
         return self.found.findings[experiment].series if experiment in self.found.findings else ()
@@ -84,6 +86,13 @@ def _unsat(material: Material) -> Iterator[Exhibit]:
         "unsat",
         f"ω in bits per variable from the node counts of refutations, carried to infinite n. {_BAND}",
         lambda: material.limits("unsat", *(f"nodes-{alpha:g}" for alpha in published.UNSAT)),
+    )
+    yield Exhibit(
+        "large-trees",
+        "Beyond the paper: ω at each n, from exact refutations and from sampled full trees, beside both "
+        "predictions with their finite-size terms. Nothing is fitted. An arrow marks an estimate that still "
+        "drifts with the population: it is a lower bound.",
+        lambda: large_trees.large_trees(material.series("refutations"), material.sampled),
     )
     yield Exhibit(
         "branch-lengths",

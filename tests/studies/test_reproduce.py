@@ -84,6 +84,13 @@ def test_the_folder_holds_results_figures_and_summaries(everything):
     assert size.typical == pytest.approx(pc.mean(pc.log2(rows["nodes"])).as_py() / 150)
 
 
+def test_the_unsat_study_draws_estimates_that_are_stored_apart(everything):
+    out = everything.report.parent
+    assert (out / "figures" / "large-trees.svg").read_text() == "<svg>3</svg>"
+    rows = pq.read_table(out / "estimates" / "1")
+    assert set(rows["population"].to_pylist()) == {32, 128, 512} and "nodes" not in rows.column_names
+
+
 def test_the_page_is_self_contained_and_a_folders_name_stays_text(everything):
     page = everything.report.read_text(encoding="utf-8")
     tags = Tags(page).found
@@ -140,7 +147,7 @@ def test_an_interrupted_night_is_resumed_with_its_seed(tmp_path, monkeypatch):
 
 
 def test_a_time_limit_that_leaves_nothing_decides_nothing(tmp_path):
-    result = gucsat.reproduce("upper-sat", preset="nightly", seed=1, time_limit=0, out=tmp_path)
+    result = gucsat.reproduce("all", preset="nightly", seed=1, time_limit=0, out=tmp_path)
     assert not result.complete and not result.alarm
     assert {claim.verdict for claim in result.claims if claim.study != "checks"} == {"inconclusive"}
     assert "Nothing could be decided" in result.report.read_text(encoding="utf-8")
