@@ -21,6 +21,9 @@ def decimal(name: str, value: object) -> Decimal:
     """The exact decimal that `value` prints as."""
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
         raise InputError(f"{name} must be a number, not {value!r}.")
+    if isinstance(value, int) and abs(value) > 10**_MAX_EXPONENT:
+        # Python refuses to print a long enough one.
+        raise InputError(f"{name} must be a number of ordinary size, not one of over {_MAX_EXPONENT} digits.")
     try:
         number = Decimal(str(value).strip())
     except InvalidOperation:

@@ -67,6 +67,7 @@ def test_a_grid_has_every_combination_and_the_defaults():
         ({"samples": 0}, "samples must be between 1"),
         ({"samples": True}, "samples must be a number"),
         ({"samples": "1e999999999"}, "ordinary size"),
+        ({"runs": 10**5000}, "ordinary size"),
         ({"samples": 1e10, "runs": 1e10}, "samples times runs"),
         ({"seed": -1}, "seed must be between 0"),
         ({"seed": 2**64}, "seed must be between 0"),
