@@ -1,18 +1,9 @@
 """The kernels under AddressSanitizer and UBSan. NumPy's arrays come from the sanitizer's malloc."""
 
-import os
-import subprocess
-import sys
-from importlib.machinery import EXTENSION_SUFFIXES
-from pathlib import Path
-
 import pytest
+from engines import sanitizers
 
-pytestmark = [
-    pytest.mark.xdist_group("gpu-sanitizers"),
-    pytest.mark.skipif(sys.platform != "linux", reason="the sanitizer is preloaded as on Linux"),
-]
-CHECKOUT = Path(__file__).parents[2]
+pytestmark = [pytest.mark.xdist_group("gpu-sanitizers"), sanitizers.only_on_linux]
 
 ONE_ELEMENT_SHORT = """
 from gucsat.gpu import emulation, known_answers, layout
@@ -25,51 +16,17 @@ known_answers.check_device(emulation.EmulatedDevice())
 
 
 @pytest.fixture(scope="module")
-def sanitized_python(tmp_path_factory):
+def variables(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sanitized")
-    flags = "-std=c++17 -O1 -shared -fPIC -fsanitize=address,undefined -fno-sanitize-recover=all"
-    warnings = "-Wall -Wextra -Werror"
-    library = folder / f"_emulation{EXTENSION_SUFFIXES[0]}"
-    subprocess.run(
-        ["g++", *flags.split(), *warnings.split(), CHECKOUT / "gpu/emulation.cpp", "-o", library], check=True
-    )
-    # The sanitizer needs the C++ runtime at start-up, to pass on exceptions that libraries throw.
-    preloaded = [
-        subprocess.check_output(["g++", f"-print-file-name={name}"], text=True).strip()
-        for name in ("libasan.so", "libstdc++.so")
-    ]
-    environment = os.environ | {
-        "GUCSAT_EMULATION_DIR": str(folder),
-        "LD_PRELOAD": " ".join(preloaded),
-        "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=16",
-    }
-    return lambda *arguments: subprocess.run(
-        [sys.executable, *arguments],
-        env=environment,
-        cwd=CHECKOUT,
-        capture_output=True,
-        text=True,
-        check=False,
-    )
+    sanitizers.build("gpu/emulation.cpp", folder, "_emulation", "-O1")
+    return {"GUCSAT_EMULATION_DIR": str(folder)}
 
 
-def test_the_shared_suite_passes(sanitized_python):
+def test_the_shared_suite_passes(variables):
     # With one lane, every array ends where its allocation does. With 33, branches are shared.
     chosen = "emulated-1-lane or emulated-33-lanes"
-    done = sanitized_python(
-        "-m",
-        "pytest",
-        "-q",
-        "--capture=sys",
-        "-p",
-        "no:cacheprovider",
-        "tests/engines/test_backends.py",
-        "-k",
-        chosen,
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
+    sanitizers.assert_tests_pass(variables, "tests/engines/test_backends.py", "-k", chosen)
 
 
-def test_an_array_that_is_one_element_short_is_caught(sanitized_python):
-    done = sanitized_python("-c", ONE_ELEMENT_SHORT)
-    assert "heap-buffer-overflow" in done.stderr
+def test_an_array_that_is_one_element_short_is_caught(variables):
+    assert "heap-buffer-overflow" in sanitizers.run_python(variables, "-c", ONE_ELEMENT_SHORT).stderr
