@@ -1,5 +1,7 @@
 """Random formulas, drawn for all clauses at once (docs/contract.md)."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -39,7 +41,7 @@ def _clauses(clause_keys: Words, n: int, width: int) -> NDArray[np.int64]:
 
 def _draw(key: Words, index: Words) -> Words:
     """`keys.draw` on arrays, whose arithmetic wraps by itself."""
-    z = key + (index + 1) * 0x9E3779B97F4A7C15
+    z: Any = key + (index + 1) * 0x9E3779B97F4A7C15
     z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9
     z = (z ^ z >> 27) * 0x94D049BB133111EB
     return z ^ z >> 31
