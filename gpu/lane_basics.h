@@ -4,8 +4,11 @@
 
 #ifdef __CUDACC__
 #define GUCSAT_FN __device__ __forceinline__
-#else
+#elif defined(__OPTIMIZE__)
 #define GUCSAT_FN inline __attribute__((always_inline))
+#else
+// Inlining with no optimiser to tidy up makes sanitised builds huge and slow to compile.
+#define GUCSAT_FN inline
 #endif
 
 namespace gucsat {
