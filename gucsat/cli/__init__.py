@@ -1,5 +1,7 @@
 """The command line. Each command lives in a module that is imported only when the command runs."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -30,6 +32,7 @@ _COMMANDS = {
     "doctor": ("doctor", "Check and time each back end."),
 }
 _EXIT_FAILURE, _EXIT_BAD_INPUT, _EXIT_INTERRUPTED, _EXIT_BROKEN_PIPE = 1, 2, 130, 141
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 
 class _LazyGroup(click.Group):
@@ -64,8 +67,17 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     click.echo(f"Warning: {message}", err=True)
 
 
+def _start_and_end_quickly() -> None:
+    """Collecting garbage among the objects of NumPy and SciPy is a good part of a short command's time."""
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    # No matrix here is large, and the idle threads of BLAS spin on cores that searches want.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 def main() -> None:
     """Runs a command. An expected error becomes a message and an exit status, with no traceback."""
+    _start_and_end_quickly()
     warnings.showwarning = _show_warning
     warnings.simplefilter("always", GucsatWarning)
     try:
