@@ -91,12 +91,17 @@ def at_largest(sizes: Mapping[int, Reading]) -> Estimate | None:
 
 
 def limit(
-    sizes: Mapping[int, Reading], forms: Sequence[str], *, term: int = 0, flat: bool = False
+    sizes: Mapping[int, Reading],
+    forms: Sequence[str],
+    *,
+    term: int = 0,
+    flat: bool = False,
+    may_overshoot: bool = False,
 ) -> Estimate | None:
     """The limit at infinite n, or another `term` of the fit, by the first form that describes the data.
 
     If the quantity is held to be `flat` in n, it is read at the two largest sizes, and the forms only keep
-    a drift from raising the alarm.
+    a drift from raising the alarm. If the forms `may_overshoot`, the largest size does the same for them.
     """
     fits = extrapolate({n: Measured(each.value, each.error) for n, each in sizes.items()}, forms).fits
     if not fits:
@@ -116,6 +121,8 @@ def limit(
         tops = [sizes[n][:2] for n in largest]
         method = f"At n = {largest[0]}, with a range that covers n = {largest[1]} too. {method}"
         found = replace(spanning(tops, method), possible=spanning(tops + values, method).possible)
+    if may_overshoot:
+        found = replace(found, possible=spanning([*values, sizes[max(sizes)][:2]], method).possible)
     found = replace(found, points=tuple(sizes.items()), fits=kept)
     if len(fits) < len(forms):
         needed = max(FORMS[form].degree for form in forms) + 2

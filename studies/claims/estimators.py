@@ -16,9 +16,11 @@ class Quantity:
     alpha: float | None
     name: str
 
-    def limit(self, *forms: str, term: int = 0, flat: bool = False) -> Estimator:
+    def limit(self, *forms: str, term: int = 0, flat: bool = False, may_overshoot: bool = False) -> Estimator:
         """The paper's own form comes first."""
-        return lambda readings: ranges.limit(self._sizes(readings), forms, term=term, flat=flat)
+        return lambda readings: ranges.limit(
+            self._sizes(readings), forms, term=term, flat=flat, may_overshoot=may_overshoot
+        )
 
     def at_largest(self) -> Estimator:
         return lambda readings: ranges.at_largest(self._sizes(readings))

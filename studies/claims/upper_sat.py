@@ -11,6 +11,10 @@ from gucsat.theory.predictions.summary import predict
 from gucsat.theory.predictions.tree import LinearTree
 
 _LINEAR_THEORY = "The theory's value is the linear one: from G, the exact solution finds no halt."
+_OVERSHOOT = (
+    "G still moves at these sizes, and the quadratic form carries it past both the paper and the theory. So "
+    "a limit disagrees only if the largest size does too."
+)
 
 
 def questions() -> Iterator[Question]:
@@ -65,9 +69,11 @@ def _point_g() -> Iterator[Question]:
             id=f"g-{axis}",
             statement=f"{name} at the point G",
             target=target,
-            estimate=Quantity("upper", UPPER_ALPHA, f"g_{axis}").limit("quadratic", "linear"),
+            estimate=Quantity("upper", UPPER_ALPHA, f"g_{axis}").limit(
+                "quadratic", "linear", may_overshoot=True
+            ),
             theory=getattr(g, axis),
-            note=note,
+            note=f"{_OVERSHOOT} {note}".strip(),
         )
 
 

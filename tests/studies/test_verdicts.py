@@ -71,6 +71,14 @@ def test_a_form_that_the_data_reject_is_dropped_and_said_to_be():
     assert "dropped" in found.method
 
 
+def test_a_form_that_may_overshoot_disagrees_only_with_the_largest_size():
+    def verdict(limit, **options):
+        return verdict_on(PAPER, ranges.limit(curve(limit, -0.6), ["linear"], **options))
+
+    assert verdict(0.05) == verdict(0.06, may_overshoot=True) == "disagrees"
+    assert verdict(0.05, may_overshoot=True) == "inconclusive"
+
+
 def test_too_few_sizes_decide_nothing():
     forms = ["linear", "quadratic"]
     assert verdict_on(PAPER, ranges.limit(curve(0.5), forms)) == "disagrees"
