@@ -42,6 +42,11 @@ def test_giants_that_no_sample_met_cannot_be_flagged():
     assert measured("one giant in 1,000", 300).silent > 0.6
 
 
+def test_sizes_of_one_or_two_nodes_are_not_flagged(rows):
+    (row,) = gucsat.analyze(rows(np.repeat([1.0, 2.0], [450, 50]))).points.to_pylist()
+    assert not row["rests_on_few"]
+
+
 @pytest.mark.parametrize("shape", [0.2, 0.9])
 def test_the_flag_and_the_shape_reach_the_user(rows, shape):
     found = gucsat.analyze(rows(1000 * (1 + np.random.default_rng(12).pareto(1 / shape, 20_000))))

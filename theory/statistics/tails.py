@@ -58,6 +58,8 @@ def _highest_shape(tail: Floats, shape: float | None) -> float:
     """
     from scipy.special import gammaincinv
 
+    if tail[-1] - tail[0] == 1:
+        return 0.0  # a step from one node to two is no tail, though its ratio is large
     count = len(tail) - 1
     hill = float(np.log(tail[1:] / tail[0]).sum() / gammaincinv(count, 0.025))
     return hill if shape is None else min(hill, shape + (1 + max(shape, 0)) * 2 / math.sqrt(count))
