@@ -24,7 +24,7 @@ from gucsat.service.sharing import Lease, SharedSearch
 from gucsat.service.tasks import Capacity, Report, Task
 
 # Workers wait while this much is unsaved, so that a slow disk cannot fill the memory.
-_MOST_UNSAVED_BYTES = 2**26
+_MOST_UNSAVED_BYTES = 2**25
 
 
 @dataclass(eq=False)
