@@ -23,41 +23,41 @@ def _in_notebook() -> bool:
     return "ipykernel" in sys.modules
 
 
-def progress_display(wanted: bool) -> AbstractContextManager[Show]:
+def progress_display(wanted: bool, unit: str = "searches") -> AbstractContextManager[Show]:
     if not wanted:
         return nullcontext(lambda progress: None)
     if _in_notebook():
-        return _rewritten_line()
-    return _bar() if sys.stderr.isatty() else nullcontext(_occasional_lines())
+        return _rewritten_line(unit)
+    return _bar(unit) if sys.stderr.isatty() else nullcontext(_occasional_lines(unit))
 
 
-def _occasional_lines() -> Show:
+def _occasional_lines(unit: str) -> Show:
     last = time.monotonic()
 
     def show(progress: Advance) -> None:
         nonlocal last
         if time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
             last = time.monotonic()
-            say(describe(progress))
+            say(describe(progress, unit))
 
     return show
 
 
 @contextmanager
-def _rewritten_line() -> Iterator[Show]:
+def _rewritten_line(unit: str) -> Iterator[Show]:
     """Notebooks obey a carriage return, with no widget installed."""
 
     def write(text: str) -> None:
         print(f"\r{text:<100}", end="\r", file=sys.stderr, flush=True)
 
     try:
-        yield lambda progress: write(describe(progress))
+        yield lambda progress: write(describe(progress, unit))
     finally:
         write("")
 
 
 @contextmanager
-def _bar() -> Iterator[Show]:
+def _bar(unit: str) -> Iterator[Show]:
     from rich.console import Console
     from rich.progress import BarColumn, TextColumn
     from rich.progress import Progress as Bar
@@ -67,5 +67,9 @@ def _bar() -> Iterator[Show]:
     with Bar(*columns, console=console, auto_refresh=False, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=None)
         yield lambda progress: bar.update(
-            task, completed=progress.done, total=progress.total, description=describe(progress), refresh=True
+            task,
+            completed=progress.done,
+            total=progress.total,
+            description=describe(progress, unit),
+            refresh=True,
         )

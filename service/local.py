@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 
-from gucsat.core.folder import PathLike
+from gucsat.core.folder import SEARCHES, PathLike
 from gucsat.core.job import Job
 from gucsat.core.values import Number
 from gucsat.service.backends import Crew, choose_crew
@@ -46,10 +46,10 @@ def fill(
     resuming = Capacity.of(crew.backends[0]).resumes
     pool = Pool(Scheduler(store.remainders(resuming=resuming), pacing or Pacing()), store, crew.backends)
     if progress:
-        say(_opening(pool.progress(), crew, store.other_rows))
+        say(_opening(pool.progress(), crew, store.other_rows, store.kind))
     try:
         pool.start()
-        with progress_display(progress) as show:
+        with progress_display(progress, store.kind) as show:
             while (left := deadline - time.monotonic()) > 0:
                 if pool.wait(min(left, _SECONDS_BETWEEN_UPDATES)):
                     break
@@ -58,22 +58,23 @@ def fill(
         pool.stop()
         reached = pool.progress()
         if progress and reached.resumed < reached.total:
-            say(_closing(reached))
+            say(_closing(reached, store.kind))
     return reached
 
 
-def _opening(start: Progress, crew: Crew, other_rows: int) -> str:
+def _opening(start: Progress, crew: Crew, other_rows: int, unit: str) -> str:
     if start.complete:
-        text = f"Nothing to do: {start.done:,} of {start.total:,} searches are stored already."
+        text = f"Nothing to do: {start.done:,} of {start.total:,} {unit} are stored already."
     elif start.done or start.longest_search_nodes:
-        text = f"Resuming at {start.done:,} of {start.total:,} searches, on {crew.description}."
+        text = f"Resuming at {start.done:,} of {start.total:,} {unit}, on {crew.description}."
     else:
-        text = f"Running {start.total:,} search{'es' * (start.total > 1)} on {crew.description}."
+        one = "1 search" if unit == SEARCHES else "1 estimate"
+        text = f"Running {one if start.total == 1 else f'{start.total:,} {unit}'} on {crew.description}."
     return f"{text} The folder also holds {other_rows:,} rows of other jobs." if other_rows else text
 
 
-def _closing(end: Progress) -> str:
+def _closing(end: Progress, unit: str) -> str:
     effort = f"{duration(end.seconds)}, at {amount(end.nodes_per_second)} nodes/s"
     if end.complete:
         return f"Done in {effort}."
-    return f"Stopped with {end.done:,} of {end.total:,} searches done after {effort}. Run it again to go on."
+    return f"Stopped with {end.done:,} of {end.total:,} {unit} done after {effort}. Run it again to go on."

@@ -91,9 +91,9 @@ def amount(count: float) -> str:
     return f"{count:.3g}"
 
 
-def describe(progress: Advance) -> str:
+def describe(progress: Advance, unit: str = "searches") -> str:
     """One line, such as `120/1,000 searches, 40/s, 5.1M nodes/s, 22 s left`."""
-    parts = [f"{progress.done:,}/{progress.total:,} searches"]
+    parts = [f"{progress.done:,}/{progress.total:,} {unit}"]
     if progress.searches_per_second or progress.nodes_per_second:
         parts += [f"{amount(progress.searches_per_second)}/s", f"{amount(progress.nodes_per_second)} nodes/s"]
     if progress.seconds_left is not None and progress.done < progress.total:

@@ -38,7 +38,8 @@ class Store:
         self._outdated: dict[Goal, dict[Path, np.ndarray]] = defaultdict(dict)
         # Rows that were here before and that these jobs do not ask for.
         self.other_rows = 0
-        self._lock = _claim(self.folder, kind_of(jobs))
+        self.kind = kind_of(jobs)
+        self._lock = _claim(self.folder, self.kind)
         try:
             remove_drafts(self.folder)
             schema = schema_of(jobs[0].points[0])
