@@ -47,9 +47,9 @@ def service_cpu_milliseconds() -> Counter[str]:
 
 def throughput(seconds: float, scratch: Path) -> float:
     """Both sides are whole commands. The job is submitted as soon as `serve` returns."""
-    trial = run_jobs(
-        [make_job(n=100, alpha=4.3, samples=10**9)], scratch / "trial", backend="cpu", time_limit=5
-    )
+    for limit in (1, 5):  # the first trial only warms up
+        endless = make_job(n=100, alpha=4.3, samples=10**9)
+        trial = run_jobs([endless], scratch / f"trial-{limit}", backend="cpu", time_limit=limit)
     job = [*_POINT, "--samples", round(trial.searches_per_second * seconds)]
     start = time.perf_counter()
     command("run", *job, "--out", scratch / "local", "--quiet")

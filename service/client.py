@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from gucsat.core.folder import PathLike
     from gucsat.core.job import Job
 
-_FIRST_POLL_SECONDS, _LONGEST_POLL_SECONDS = 0.02, 0.5
+_FIRST_POLL_SECONDS, _LONGEST_POLL_SECONDS = 0.02, 1.0
 
 
 class Connection:

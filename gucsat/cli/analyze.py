@@ -4,7 +4,7 @@ import json
 
 import click
 
-from gucsat.cli.no_pandas import do_without_pandas
+from gucsat.core.no_pandas import do_without_pandas
 
 _TABLES = ("points", "limits", "thresholds", "restarts", "distributions", "branches")
 

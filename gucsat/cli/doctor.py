@@ -5,7 +5,7 @@ import textwrap
 
 import click
 
-from gucsat.cli.no_pandas import do_without_pandas
+from gucsat.core.no_pandas import do_without_pandas
 
 _ROW = "{:<14}{:<13}{:>12}  "
 _WIDTH = 100

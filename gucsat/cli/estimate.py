@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from gucsat.cli.no_pandas import do_without_pandas
+from gucsat.core.no_pandas import do_without_pandas
 
 
 @click.command()

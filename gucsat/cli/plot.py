@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from gucsat.cli.no_pandas import do_without_pandas
+from gucsat.core.no_pandas import do_without_pandas
 from gucsat.studies.figures.registry import FIGURES
 
 

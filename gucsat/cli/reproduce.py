@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from gucsat.cli.no_pandas import do_without_pandas
+from gucsat.core.no_pandas import do_without_pandas
 
 # Apart from 1 and 2, so that a script can tell a disagreement from a failure.
 _EXIT_ALARM = 3

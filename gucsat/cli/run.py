@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from gucsat.cli.job_options import job_from_command_line, job_options
-from gucsat.cli.no_pandas import do_without_pandas
+from gucsat.core.no_pandas import do_without_pandas
 
 
 @contextmanager

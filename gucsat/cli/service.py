@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from gucsat.cli.job_options import job_from_command_line, job_options
-from gucsat.cli.no_pandas import do_without_pandas
+from gucsat.core.no_pandas import do_without_pandas
 from gucsat.service.client import connect, raise_if_failed
 from gucsat.service.display import say
 from gucsat.service.line import Line

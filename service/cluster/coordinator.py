@@ -10,6 +10,7 @@ import ray
 from filelock import FileLock, Timeout
 
 from gucsat.core.errors import ServiceError
+from gucsat.core.no_pandas import do_without_pandas
 from gucsat.core.version import VERSION
 from gucsat.service.cluster.desk import Desk
 from gucsat.service.cluster.dispatcher import Dispatcher
@@ -32,6 +33,7 @@ class Coordinator:
                 f"The cluster has gucsat {VERSION}, and this command is gucsat {version}. "
                 "Run `gucsat serve` from the cluster's own installation."
             )
+        do_without_pandas()
         self._settings, self._home = settings, Home(settings.home)
         self._lock = FileLock(self._home.folder / ".coordinator.lock", thread_local=False)
         try:

@@ -42,6 +42,12 @@ class Dispatcher:
     def batches(self) -> int:
         return self._past_batches + sum(job.batches for job in self.jobs.values())
 
+    @property
+    def _waiting(self) -> bool:
+        """Whether something may fall due with no event to announce it."""
+        idle = not all(member.busy for member in self.fleet.members)
+        return any(idle or job.clerk.ending for job in self.jobs.values())
+
     def admit(self, clerk: Clerk) -> None:
         self._forget_stopped_jobs()
         for job in self.jobs.values():
@@ -62,7 +68,7 @@ class Dispatcher:
                 for job in self.jobs.values():
                     job.clerk.tend()
                 jobs = [job for job in self.jobs.values() if job.clerk.backends and not job.clerk.ending]
-                nap = min(self._assign(jobs), _NAP_SECONDS if self.jobs else _SECONDS_BETWEEN_SURVEYS)
+                nap = min(self._assign(jobs), _NAP_SECONDS if self._waiting else _SECONDS_BETWEEN_SURVEYS)
                 if overdue or not surveyed.issuperset(jobs):
                     surveyed = set(jobs)
                     self.fleet.survey(resources)

@@ -85,6 +85,7 @@ def _host(settings: Settings, home: Home, answer: TextIO) -> None:
         cores = settings.workers or usable_cores()
         ray.init("local", num_cpus=cores, include_dashboard=False, _temp_dir=folder, **_OPTIONS)
         coordinator, itself = _deploy(settings), psutil.Process()
+        _end_log_monitor(itself)
         asked_to_end = threading.Event()
         signal.signal(signal.SIGTERM, lambda *_: asked_to_end.set())
         vital = [child for child in itself.children() if child.name() in ("raylet", "gcs_server")]
@@ -104,6 +105,15 @@ def _host(settings: Settings, home: Home, answer: TextIO) -> None:
                 with contextlib.suppress(RayError):
                     ray.get(coordinator.shutdown.remote(), timeout=_SECONDS_TO_SAVE)
                 return
+
+
+def _end_log_monitor(head: psutil.Process) -> None:
+    """It polls ten times a second for logs that go to no driver, and `ray.init` cannot leave it out."""
+    for child in head.children():
+        with contextlib.suppress(psutil.Error):
+            if any(Path(word).name == "log_monitor.py" for word in child.cmdline()):
+                child.terminate()
+                child.wait(5)
 
 
 def _tell(answer: TextIO, error: str | None) -> None:

@@ -25,6 +25,16 @@ from gucsat.service.line import LOOPBACK, Line, NoService, host_and_port
 USUAL_PORT = 8642
 # Ray gives its own processes a fixed time to start, which a busy machine may miss.
 _ATTEMPTS, _TOO_SLOW = 3, "timed out during startup"
+_LOCAL_DEFAULTS = {
+    # Ray would otherwise give the coordinator and the workers way to any other process.
+    "RAY_worker_niceness": "0",
+    # With one node and no dashboard, nobody reads these reports, and they take time from the searches.
+    "REPORTER_UPDATE_INTERVAL_MS": "60000",
+    "RAY_enable_metrics_collection": "0",
+    "RAY_event_stats": "0",
+    "RAY_task_events_report_interval_ms": "0",
+    "RAY_raylet_report_resources_period_milliseconds": "1000",
+}
 
 
 def start(*, address: str | None, workers: Number | None, port: Number | None) -> tuple[Settings, bool]:
@@ -100,10 +110,7 @@ def _environment(settings: Settings, home: Home) -> dict[str, str]:
         return environment
     for name in ("RAY_ADDRESS", "RAY_AUTH_TOKEN"):
         environment.pop(name, None)
-    # Ray would otherwise give the coordinator and the workers way to any other process.
-    environment.setdefault("RAY_worker_niceness", "0")
-    # With no dashboard, nobody reads the machine's statistics.
-    environment.setdefault("REPORTER_UPDATE_INTERVAL_MS", "60000")
+    environment = _LOCAL_DEFAULTS | environment
     return environment | {
         "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN_PATH": str(home.token_file),

@@ -11,6 +11,7 @@ import pyarrow as pa
 from gucsat.core.backend import Backend, BatchResult, Control
 from gucsat.core.ensemble import Ensemble
 from gucsat.core.formula import Formula
+from gucsat.core.no_pandas import do_without_pandas
 from gucsat.core.version import VERSION
 from gucsat.service.backends import make_backend
 from gucsat.service.tasks import Capacity, Report, Task, perform
@@ -20,6 +21,7 @@ class Worker:
     """Does one task at a time, while a second thread takes interruptions."""
 
     def __init__(self) -> None:
+        do_without_pandas()
         self._backends: dict[str, Backend] = {}
         self._lock = threading.Lock()
         self._control = Control()

@@ -6,9 +6,9 @@ import sys
 class _Refusal:
     def find_spec(self, name: str, *_: object) -> None:
         if name == "pandas":
-            raise ModuleNotFoundError("This gucsat command does without pandas.", name=name)
+            raise ModuleNotFoundError("This gucsat process does without pandas.", name=name)
 
 
 def do_without_pandas() -> None:
-    """Makes pandas look absent for the rest of the process, so only a command may call this."""
+    """Makes pandas look absent for the rest of the process, so it must be a command or an actor."""
     sys.meta_path.insert(0, _Refusal())
