@@ -10,7 +10,7 @@ from statistics import median
 from benchmarks.timing import time_run
 
 # The first instance of the second is a refutation of about 50 million nodes.
-_SHARED = {"a batch": (150, 4.3, 2500, 1.8), "one refutation": (246, 4.5, 1, 1.7)}
+_SHARED = {"a batch": (150, 4.3, 2500, 1.8), "one refutation": (262, 4.6, 1, 1.7)}
 _SPARSE_ALPHA, _SPARSE_SAMPLES = 1.5, 100
 
 
