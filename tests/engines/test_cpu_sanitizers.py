@@ -1,5 +1,10 @@
-"""The CPU engines under AddressSanitizer and UBSan, at each vector width that this processor runs."""
+"""The CPU engines under AddressSanitizer and UBSan.
 
+Each build takes half a minute, so only the widest and the portable one are tried, unless
+GUCSAT_TEST_ALL_WIDTHS is set.
+"""
+
+import os
 import runpy
 
 import pytest
@@ -8,6 +13,7 @@ from engines import sanitizers
 from gucsat.cpu.library import usable_vector_widths
 
 pytestmark = [pytest.mark.xdist_group("cpu-sanitizers"), sanitizers.only_on_linux]
+LEFT_OUT = [] if os.getenv("GUCSAT_TEST_ALL_WIDTHS") else usable_vector_widths()[1:-1]
 
 PAST_THE_END = """
 import numpy as np
@@ -25,7 +31,7 @@ Engine().call("search", Point(source=Ensemble(n=5, alpha=1)), Control(), ten, te
 def variables(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sanitized")
     builds = runpy.run_path(sanitizers.CHECKOUT / "setup.py")["BUILDS"]
-    for width in usable_vector_widths():
+    for width in set(usable_vector_widths()) - set(LEFT_OUT):
         # Optimising would take a minute for each build.
         sanitizers.build("cpu/native/engine.cpp", folder, f"_engine_{width}", "-O0", "-Igpu", *builds[width])
     return {"GUCSAT_ENGINE_DIR": str(folder)}
@@ -39,9 +45,9 @@ def test_the_shared_suite_and_full_lanes_pass(variables):
         "formulas_are or replay or counts_exactly or last_bit and portable",
     ]
     files = ["engines/test_backends.py", "engines/test_cpu.py", "estimates/test_sampler.py"]
-    sanitizers.assert_tests_pass(
-        variables, *(f"tests/{each}" for each in files), "-k", " or ".join(f"({each})" for each in chosen)
-    )
+    selection = " or ".join(f"({each})" for each in chosen)
+    selection = " and not ".join([f"({selection})", *LEFT_OUT])
+    sanitizers.assert_tests_pass(variables, *(f"tests/{each}" for each in files), "-k", selection)
 
 
 def test_a_read_past_the_end_is_caught(variables):
