@@ -49,7 +49,7 @@ def test_full_lanes_give_the_lane_kernels_rows(engine, case):
 
 @pytest.mark.parametrize("case", ["threshold", "upper-sat"])
 def test_wide_frontiers_survive_suspension(case):
-    assert rows_of(cpu(handover_conflicts=0), LARGE[case], seconds=0.004) == lane_rows(case)
+    assert rows_of(cpu(handover_conflicts=0), LARGE[case], seconds=0.001) == lane_rows(case)
 
 
 @pytest.mark.parametrize("heuristic", ["guc", "uc", "moms", "lex"])
